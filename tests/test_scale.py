@@ -1,8 +1,9 @@
 """A million levels, and 2^200 states."""
 
+import math
 import tracemalloc
+from fractions import Fraction
 
-import mpmath
 import numpy as np
 import oracle
 import pytest
@@ -39,7 +40,7 @@ def test_a_million_levels_with_a_condensate(million):
     p = QMCEnsemble(million.energies, -2).occupations()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 300e6
+    assert peak < 35 * million.energies.nbytes  # a few dozen arrays, not one a quadrature node
     low = million.energies[0]
     excited = (-2 - low) / ((2**20 - 1) * (million.energies[1:] - low))
     assert_allclose(p, [1 - excited.sum(), *excited], 1e-10)
@@ -48,18 +49,20 @@ def test_a_million_levels_with_a_condensate(million):
 @pytest.mark.parametrize("energy", [-0.05, -0.3, -1.5])
 def test_the_power_series_against_the_textbook_sum(energy):
     """Above 256 states most levels enter through a series. The sum needs 500 digits."""
-    levels = gaussian_levels(400).energies
+    mpmath = pytest.importorskip("mpmath")
+    size = 400
+    levels = gaussian_levels(size).energies
     with mpmath.workdps(500):
         knots = [mpmath.mpf(e) for e in levels]
         terms = {
-            e: (energy - e) ** 398 / mpmath.fprod(other - e for other in knots if other != e)
+            e: (energy - e) ** (size - 2) / mpmath.fprod(other - e for other in knots if other != e)
             for e in knots
             if e < energy
         }
         total = mpmath.fsum(terms.values())
         expected = [
             float(mpmath.fsum(t * (energy - e) / (knots[k] - e) for e, t in terms.items()) / total)
-            / 399
+            / (size - 1)
             for k in (250, 399)
         ]
     assert_allclose(QMCEnsemble(levels, energy).occupations()[[250, 399]], expected, 1e-10)
@@ -71,13 +74,17 @@ def test_degenerate_levels_against_the_oracle():
     assert_allclose(found, np.array(oracle.occupations(*case), float), 1e-10)
 
 
-@pytest.mark.parametrize(
-    ("count", "expected"), [(10, 0.427226372791), (20, 0.470048510083), (100, 0.494843095341)]
-)
-def test_reference_condensates(count, expected):
-    assert QMCEnsemble(free_spins(count), -count / 4).occupations()[0] == pytest.approx(
-        expected, abs=1e-12
-    )
+@pytest.mark.parametrize("count", [10, 20, 100])
+def test_condensates_of_free_spins(count):
+    """Without the condition that p_1 ≥ 0, the N − 1 excited states share E_av − E_min evenly.
+
+    That condition removes an exponentially small volume: for ten spins it lies about 50 standard
+    deviations from ⟨p_1⟩. Here E_av − E_min = count / 4, and C(count, j) states lie j above E_min.
+    """
+    share = Fraction(count, 4) / (2**count - 1)
+    excited = sum(math.comb(count, j) * share / j for j in range(1, count + 1))
+    found = QMCEnsemble(free_spins(count), -count / 4).occupations()[0]
+    assert found == pytest.approx(float(1 - excited), abs=1e-12)
 
 
 @pytest.mark.parametrize("energy", [-99.999, -50, -0.6, -0.3, 0, 30])
@@ -108,7 +115,7 @@ def test_a_narrow_marginal_is_normalised():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda qmc: qmc.covariance(), "1,048,576 levels needs 8.8e\\+03 GB"),
+        (lambda qmc: qmc.covariance(), "1,048,576 levels needs 8.8e\\+03 GB"),  # 2^40 floats
         (lambda qmc: qmc.sample(10**7), "10,000,000 by 1,048,576 .* GB"),
         (lambda qmc: qmc.sample_states(10**7), "GB"),
         (lambda qmc: qmc.sample(1, method="box"), "would take years"),

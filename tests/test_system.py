@@ -4,7 +4,6 @@ import tracemalloc
 
 import numpy as np
 import pytest
-import qutip
 from numpy.testing import assert_allclose
 from scipy import sparse
 
@@ -21,6 +20,8 @@ from qmclib.models import paper_spins, spin_ring, twelve_levels
 from qmclib.resources import DATA
 from qmclib.spins import spin_operator, xyz_cluster
 from qmclib.subsystem import Subsystem
+
+qutip = pytest.importorskip("qutip")
 
 DIMS = [2, 3, 2]
 H = qutip.rand_herm(DIMS, density=1, seed=1)
