@@ -1,7 +1,6 @@
 """Users' values to clean numbers, or a ValueError that names the cause."""
 
 import numbers
-import os
 from collections.abc import Collection
 from typing import Any
 
@@ -68,20 +67,22 @@ def one_of(value: Any, name: str, choices: Collection[str]) -> None:
         raise ValueError(f"unknown {name} {value!r}; choose from {', '.join(map(repr, choices))}")
 
 
-def fits_in_memory(floats: int, what: str) -> None:
+def fits_in_memory(floats: int, what: str, remedy: str = "") -> None:
     """Refuse before allocating: Linux grants the pages, and kills the process on their use."""
-    needed, memory = 8 * floats, _physical_memory()
-    if needed > 0.8 * memory:
+    needed = 8 * floats
+    if needed > 2**26 and needed > 0.8 * (memory := physical_memory()):
+        gigabytes = needed / 1e9 if needed < 1e300 else np.inf
         raise ValueError(
-            f"{what} needs {needed / 1e9:.3g} GB of memory; this machine has {memory / 1e9:.3g} GB"
+            f"{what} needs {gigabytes:.3g} GB of memory; this machine has {memory / 1e9:.3g} GB"
+            + (remedy and f". {remedy}")
         )
 
 
-def _physical_memory() -> float:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError):  # Windows has no sysconf
-        return 64e9
+def physical_memory() -> int:
+    """The machine's memory in bytes."""
+    import psutil  # here, so that `import qmclib` loads numpy and scipy alone
+
+    return psutil.virtual_memory().total
 
 
 def generator(rng: Any) -> np.random.Generator:

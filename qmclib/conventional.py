@@ -29,12 +29,12 @@ class CanonicalEnsemble:
             raise ValueError("give exactly one of temperature and energy")
         if energy is None:
             self._temperature = checks.real_number(temperature, "temperature", infinite=True)
-            edge = levels.high if np.signbit(self._temperature) else levels.low
-            self._energy = edge + float(self.occupations() @ (levels.energies - edge))
+            self._origin = levels.high if np.signbit(self._temperature) else levels.low
+            self._offset = float(self.occupations() @ (levels.energies - self._origin))
         else:
-            self._energy = checks.real_number(energy, "energy")
-            levels.check_inside(self._energy)
-            self._temperature = _temperature_at(levels, self._energy)
+            self._origin, self._offset = 0.0, checks.real_number(energy, "energy")
+            levels.check_inside(self._offset)
+            self._temperature = temperature_at(levels, self._offset)
 
     def __repr__(self) -> str:
         return (
@@ -50,7 +50,7 @@ class CanonicalEnsemble:
     @property
     def energy(self) -> float:
         """The mean energy Σ E_k p_k."""
-        return self._energy
+        return self._origin + self._offset
 
     def occupations(self) -> Floats:
         """p_k = g_k e^{−E_k / T} / Z.
@@ -62,17 +62,18 @@ class CanonicalEnsemble:
         edge = levels.high if np.signbit(self.temperature) else levels.low
         if self.temperature == 0:
             return levels.limiting_occupations(edge)
-        return _gibbs(levels.weights, levels.energies - edge, self.temperature)
+        return _gibbs(levels.log_weights, levels.energies - edge, self.temperature)
 
 
-def _gibbs(weights: Floats, gaps: Floats, temperature: float) -> Floats:
+def _gibbs(log_weights: Floats, gaps: Floats, temperature: float) -> Floats:
     with np.errstate(over="ignore"):
-        logs = np.log(weights) - gaps / temperature
+        logs = log_weights - gaps / temperature
     factors = np.exp(logs - logs.max())
     return factors / factors.sum()
 
 
-def _temperature_at(levels: Levels, energy: float) -> float:
+def temperature_at(levels: Levels, energy: float) -> float:
+    """The T at which the Gibbs state has this energy."""
     if not levels.width or energy == levels.mean:
         return np.inf
     edge, sign = (levels.low, 1.0) if energy < levels.mean else (levels.high, -1.0)
@@ -81,7 +82,7 @@ def _temperature_at(levels: Levels, energy: float) -> float:
     gaps, target = abs(levels.energies - edge) / levels.width, abs(energy - edge) / levels.width
 
     def excess(log_temperature: float) -> float:
-        return float(_gibbs(levels.weights, gaps, np.exp(log_temperature)) @ gaps) - target
+        return float(_gibbs(levels.log_weights, gaps, np.exp(log_temperature)) @ gaps) - target
 
     if excess(40) <= 0:  # the mean, to round-off
         return np.inf
@@ -138,5 +139,4 @@ class MicrocanonicalEnsemble:
         >>> MicrocanonicalEnsemble([0, 1, 2], energy=1, width=0).occupations()
         array([0., 1., 0.])
         """
-        weights = self._levels.weights * self._inside
-        return weights / weights.sum()
+        return self._levels.uniform_over(self._inside)

@@ -2,6 +2,7 @@
 
 import ast
 import csv
+import warnings
 from typing import Any
 
 import numpy as np
@@ -59,7 +60,12 @@ def generator(seed: Any) -> np.random.Generator:
 
 
 def spectrum(
-    levels: Any, file: str | None = None, column: Any = None, degeneracy_column: Any = None
+    levels: Any,
+    file: str | None = None,
+    column: Any = None,
+    degeneracy_column: Any = None,
+    log_base: Any = None,
+    ground_degeneracy: Any = None,
 ) -> Spectrum:
     """The levels in `file` if there is one, or else `levels`; ascending, as figures number them.
 
@@ -67,11 +73,15 @@ def spectrum(
     array([-1.,  0.,  1.])
     """
     if file is not None:
-        levels = read_described(file, column, degeneracy_column).spectrum
+        options = {"log_base": log_base, "ground_degeneracy": ground_degeneracy}
+        given = {name: value for name, value in options.items() if value is not None}
+        levels = read_described(file, column, degeneracy_column, **given).spectrum
     elif not isinstance(levels, Spectrum):
         levels = Spectrum(numbers(levels, "spectrum"))
     if not np.ptp(levels.energies):
         raise ValueError("the spectrum needs at least two different energies")
+    if (np.diff(levels.energies) >= 0).all():
+        return levels
     order = np.argsort(levels.energies, kind="stable")
     return Spectrum(levels.energies[order], levels.degeneracies[order])
 
@@ -139,20 +149,17 @@ def system(
 
 
 def matching_qmc(canonical: CanonicalEnsemble) -> QMCEnsemble:
-    """The QMC ensemble of the same average energy, with a notice if that is lost in round-off.
+    """The QMC ensemble of the same average energy, however close that is to the spectrum's edge.
 
-    >>> matching_qmc(CanonicalEnsemble([-1, 1], temperature=0.01)).energy
-    Warning: at this temperature E_av is within round-off of the spectrum's edge, ...
-    -1.0
+    >>> matching_qmc(CanonicalEnsemble([-1, 1], temperature=0.02)).occupations()
+    array([1.00000000e+00, 3.72007598e-44])
     """
-    levels = canonical.spectrum.energies
-    distance = min(canonical.energy - levels.min(), levels.max() - canonical.energy)
-    if canonical.temperature and distance < 1e-11 * abs(canonical.energy):
-        print(
-            "Warning: at this temperature E_av is within round-off of the spectrum's edge, "
-            "so the QMC occupations of the other levels are not resolved."
+    qmc = QMCEnsemble(canonical.spectrum, canonical._offset, origin=canonical._origin)
+    if canonical.temperature and qmc._at_edge and np.ptp(qmc.spectrum.energies):
+        warnings.warn(
+            "at this temperature the excited levels' occupations underflow to zero", stacklevel=2
         )
-    return QMCEnsemble(canonical.spectrum, canonical.energy)
+    return qmc
 
 
 def paper_values() -> dict[str, float]:

@@ -1,7 +1,7 @@
 """The bare arrays that the numerics work on, and the blocks in which they walk through them."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -25,18 +25,26 @@ def row_dots(left: Floats, right: Floats) -> Floats:
     return np.einsum("...i,...i->...", left, right)
 
 
-@dataclass(frozen=True, eq=False)
 class Levels:
     """Checked energies E_i, their integer degeneracies g_i, and N = Σ g_i."""
 
-    energies: Floats
-    counts: NDArray[Any]
-    states: int
+    def __init__(self, energies: Floats, counts: NDArray[Any], states: int) -> None:
+        self.energies, self.counts, self.states = energies, counts, states
 
     @cached_property
     def weights(self) -> Floats:
         """The degeneracies as floats."""
         return self.counts.astype(float)
+
+    @cached_property
+    def shares(self) -> Floats:
+        """g_i / N."""
+        return self.weights / float(self.states)
+
+    @cached_property
+    def log_weights(self) -> Floats:
+        """log g_i, up to a constant."""
+        return np.log(self.weights)
 
     @cached_property
     def low(self) -> float:
@@ -53,9 +61,7 @@ class Levels:
     @cached_property
     def mean(self) -> float:
         """The uniform average E_av0 of Eq. (21)."""
-        return self.low + float(
-            row_dots(self.weights / float(self.states), self.energies - self.low)
-        )
+        return self.low + float(row_dots(self.shares, self.energies - self.low))
 
     @cached_property
     def rational_mean(self) -> Fraction:
@@ -66,9 +72,8 @@ class Levels:
     def describe(self) -> str:
         """The size in a few words."""
         size = self.energies.size
-        states = f"{self.states:,}" if self.states < 10**9 else f"{self.states:.3g}"
         text = f"{size:,} level{'s' * (size > 1)}"
-        return text if self.states == size else f"{text}, {states} states"
+        return text if self.states == size else f"{text}, {in_words(self.states)} states"
 
     def check_inside(self, energies: Floats | float) -> None:
         """Refuse an average energy that no state has."""
@@ -97,5 +102,16 @@ class Levels:
 
     def limiting_occupations(self, energy: float) -> Floats:
         """The occupations when E_av is E_min or E_max: equal over the states of that level."""
-        weights = self.weights * (self.energies == energy)
+        return self.uniform_over(self.energies == energy)
+
+    def uniform_over(self, chosen: NDArray[np.bool_]) -> Floats:
+        """The occupations that give every state of the chosen levels the same weight."""
+        weights = self.weights * chosen
         return weights / weights.sum()
+
+
+def in_words(count: int) -> str:
+    """A number of states, which may be beyond floats and beyond `str`."""
+    if count.bit_length() > 1000:
+        return f"2^{math.log2(count):.7g}"
+    return f"{count:,}" if count < 10**9 else f"{count:.3g}"

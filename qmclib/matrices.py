@@ -7,11 +7,13 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from qmclib import checks
+from qmclib.levels import in_words
 
 Matrix: TypeAlias = NDArray[Any] | sparse.csr_array
 
 # Every eigenvalue is needed, so the matrix is diagonalised densely: 8.6 GB at this size.
 MAX_MATRIX_DIMENSION = 2**15
+_ADVICE = "qmclib.SparseSystem needs no diagonalisation"
 
 
 def square_matrix(matrix: Any, name: str) -> Matrix:
@@ -26,11 +28,6 @@ def square_matrix(matrix: Any, name: str) -> Matrix:
         raise ValueError(f"{name} must be a matrix of numbers, got {matrix!r:.60}") from None
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.shape[0]:
         raise ValueError(f"{name} must be a square matrix, got shape {matrix.shape}")
-    if matrix.shape[0] > MAX_MATRIX_DIMENSION:
-        raise ValueError(
-            f"{name} has dimension {matrix.shape[0]}; "
-            f"the limit for a full diagonalisation is {MAX_MATRIX_DIMENSION}"
-        )
     if sparse.issparse(matrix):
         matrix = sparse.csr_array(matrix)
     entries = matrix.data if sparse.issparse(matrix) else matrix
@@ -38,30 +35,64 @@ def square_matrix(matrix: Any, name: str) -> Matrix:
         raise ValueError(f"{name} must be finite, but has NaN or inf entries")
     if np.iscomplexobj(entries) and entries.imag.any():
         return matrix.astype(complex, copy=False)
-    return matrix.real.astype(float, copy=False)
+    return (matrix.real if np.iscomplexobj(entries) else matrix).astype(float, copy=False)
 
 
-def is_hermitian(matrix: Matrix) -> bool:
-    """Whether M = M† to round-off, relative to the largest entry."""
-    return bool(abs(matrix - matrix.conj().T).max() <= 1e-12 * abs(matrix).max())
+def is_hermitian(matrix: Any) -> bool:
+    """Whether M = M† to round-off. A large matrix, or a LinearOperator, is tried on a vector."""
+    if _is_small(matrix):
+        return bool(abs(matrix - matrix.conj().T).max() <= 1e-12 * abs(matrix).max())
+    vector = np.random.default_rng(0).uniform(-1, 1, 2 * matrix.shape[0]).view(complex)
+    image = times(matrix, vector)
+    scale = np.linalg.norm(vector) * np.linalg.norm(image)
+    return bool(abs(np.vdot(vector, image).imag) <= 1e-14 * scale)
 
 
 def hermitian_matrix(matrix: Any, name: str) -> Matrix:
     """Return a `square_matrix`, or say where it differs most from its adjoint."""
     matrix = square_matrix(matrix, name)
-    if not is_hermitian(matrix):
+    if is_hermitian(matrix):
+        return matrix
+    where = ""
+    if _is_small(matrix):
         i, j = divmod(int(abs(matrix - matrix.conj().T).argmax()), matrix.shape[0])
+        where = f": entry ({i}, {j}) is {matrix[i, j]} and entry ({j}, {i}) is {matrix[j, i]}"
+    raise ValueError(
+        f"{name} is not Hermitian{where}. If that is round-off, use (H + H.conj().T) / 2"
+    )
+
+
+def _is_small(matrix: Any) -> bool:
+    """Whether a few copies of the matrix cost little."""
+    return isinstance(matrix, np.ndarray) or (sparse.issparse(matrix) and matrix.nnz < 2**21)
+
+
+def times(matrix: Any, vectors: NDArray[Any]) -> NDArray[Any]:
+    """matrix @ vectors. A real matrix stays real: numpy and scipy would make a complex copy."""
+    if matrix.dtype.kind == "c" or vectors.dtype.kind != "c":
+        return matrix @ vectors
+    real, imaginary = matrix @ vectors.real.copy(), matrix @ vectors.imag.copy()
+    if np.iscomplexobj(real):  # a LinearOperator that was declared real
+        return real + 1j * imaginary
+    result = np.empty(real.shape, complex)
+    result.real, result.imag = real, imaginary
+    return result
+
+
+def check_diagonalisable(size: int, more_advice: str = "") -> None:
+    """Refuse a dimension that is too large to diagonalise."""
+    if size > MAX_MATRIX_DIMENSION:
         raise ValueError(
-            f"{name} is not Hermitian: entry ({i}, {j}) is {matrix[i, j]} and entry ({j}, {i}) is "
-            f"{matrix[j, i]}. If that is round-off, use (H + H.conj().T) / 2"
+            f"the dimension is {in_words(size)}, and the limit for a full diagonalisation is "
+            f"{MAX_MATRIX_DIMENSION:,}. {_ADVICE}{more_advice}"
         )
-    return matrix
 
 
 def to_diagonalise(matrix: Matrix, copies: int) -> NDArray[Any]:
     """Return the matrix dense, or refuse if the solver's `copies` of it would not fit in memory."""
+    check_diagonalisable(matrix.shape[0])
     floats = copies * matrix.shape[0] ** 2 * matrix.dtype.itemsize // 8
-    checks.fits_in_memory(floats, "the diagonalisation")
+    checks.fits_in_memory(floats, "the diagonalisation", _ADVICE)
     return matrix.toarray() if isinstance(matrix, sparse.csr_array) else matrix
 
 

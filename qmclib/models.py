@@ -1,7 +1,7 @@
 """Ready-made systems: the paper's two, and the families that the notebooks grow."""
 
-import math
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 from scipy.special import ndtri
@@ -60,9 +60,10 @@ def free_spins(count: int) -> Spectrum:
     >>> free_spins(200)
     <Spectrum: 201 levels, 1.61e+60 states, from -100 to 100>
     """
-    count = checks.whole_number(count, "the number of spins", 1, 400)
-    flips = range(count + 1)
-    return Spectrum([j - count / 2 for j in flips], [math.comb(count, j) for j in flips])
+    count = checks.whole_number(count, "the number of spins", 1, 100_000)
+    rising = list(accumulate(range(count // 2), lambda g, j: g * (count - j) // (j + 1), initial=1))
+    degeneracies = rising + rising[: (count + 1) // 2][::-1]
+    return Spectrum(np.arange(count + 1) - count / 2, degeneracies)
 
 
 def spin_ring(count: int = 6, field: float = 1.0, coupling: float = 1.0) -> System:
@@ -91,11 +92,9 @@ def few_among_many(occupations: Floats, few: int) -> Floats:
     """
     count = len(occupations) - 1
     few = checks.whole_number(few, "few", 1, count)
-    chances = [
-        [
-            math.comb(count - few, total - j) / math.comb(count, total)
-            for total in range(j, count + 1)
-        ]
+    flipped, drawn = np.arange(count + 1), np.arange(few)[:, None]
+    chances = (  # draw the flipped spins one by one, and then the others
+        np.where(drawn < j, flipped - drawn, count - flipped - (drawn - j)) / (count - drawn)
         for j in range(few + 1)
-    ]
-    return np.array([np.dot(row, occupations[j:]) for j, row in enumerate(chances)])
+    )
+    return np.array([np.maximum(chance, 0).prod(axis=0) @ occupations for chance in chances])

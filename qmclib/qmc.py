@@ -16,7 +16,8 @@ from qmclib.exact.moments import Moments
 from qmclib.levels import blocks
 from qmclib.paper import Box, iterate
 from qmclib.saddle import Saddle, find_saddle
-from qmclib.spectrum import SpectrumLike, as_spectrum, levels_of
+from qmclib.spectrum import Spectrum, SpectrumLike, as_spectrum, levels_of
+from qmclib.vast import VastLevels, refuse_vast
 
 METHODS = ("exact", "small-p", "mean-lambda", "finite-n")
 
@@ -33,6 +34,7 @@ def lambda_curve(spectrum: SpectrumLike, energies: ArrayLike, method: str = "exa
     """
     levels = levels_of(spectrum)
     checks.one_of(method, "method", METHODS)
+    refuse_vast(levels, "λ")
     points = checks.real_array(energies, "energies")
     levels.check_inside(points)
     if not levels.width:
@@ -58,14 +60,22 @@ class QMCEnsemble:
 
     >>> QMCEnsemble([-1, 0, 1], energy=-0.5)
     <QMCEnsemble: 3 levels, energy -0.5>
+
+    With an `origin`, E_av = origin + energy. That keeps a distance from the edge which the sum
+    would round away:
+
+    >>> QMCEnsemble([-1, 0, 1], 4e-30, origin=-1).occupations()
+    array([1.e+00, 2.e-30, 1.e-30])
     """
 
-    def __init__(self, spectrum: SpectrumLike, energy: float) -> None:
+    def __init__(self, spectrum: SpectrumLike, energy: float, *, origin: float = 0.0) -> None:
         self.spectrum = as_spectrum(spectrum)
-        self._energy = checks.real_number(energy, "energy")
-        self._levels = levels_of(self.spectrum)
-        self._levels.check_inside(self._energy)
-        self._at_edge = self._energy in (self._levels.low, self._levels.high)
+        self._offset = checks.real_number(energy, "energy")
+        self._origin = checks.real_number(origin, "origin")
+        levels = levels_of(self.spectrum)
+        self._levels = levels.shifted(self._origin) if self._origin else levels
+        self._levels.check_inside(self._offset)
+        self._at_edge = self._offset in (self._levels.low, self._levels.high)
 
     def __repr__(self) -> str:
         return f"<QMCEnsemble: {self._levels.describe()}, energy {self.energy:.6g}>"
@@ -73,7 +83,7 @@ class QMCEnsemble:
     @property
     def energy(self) -> float:
         """The average energy E_av."""
-        return self._energy
+        return self._origin + self._offset
 
     def occupations(self, method: str = "exact") -> Floats:
         """⟨p_k⟩ = (g_k / N) Ω_{+k}(E_av) / Ω(E_av), where Ω_{+k} has one more state at E_k.
@@ -86,12 +96,15 @@ class QMCEnsemble:
         """
         checks.one_of(method, "method", METHODS)
         if self._at_edge:
-            return self._levels.limiting_occupations(self.energy)
+            return self._levels.limiting_occupations(self._offset)
+        if isinstance(self._levels, VastLevels) and method in ("exact", "small-p"):
+            return self._levels.occupations(self._offset)
+        refuse_vast(self._levels, f"the {method} approximation")
         if method == "small-p":
             return self._saddle.occupations()[0]
         if method == "exact" or self._levels.states == 2:  # two states leave nothing to vary
             return self._moments.occupations()
-        return iterate(self.spectrum, method).occupations(self.energy)
+        return iterate(self._frame, method).occupations(self._offset)
 
     def marginal(self, k: int, method: str = "exact") -> Distribution:
         """The distribution of p_k, with `pdf`, `cdf`, `mean`, `var`, `std` and `support`.
@@ -105,14 +118,15 @@ class QMCEnsemble:
         """
         checks.one_of(method, "method", METHODS)
         levels = self._levels
+        refuse_vast(levels, "a marginal")
         k = checks.whole_number(k, "the level k", 0, levels.energies.size - 1)
         if self._at_edge:
-            return limiting_marginal(levels, self.energy, k)
+            return limiting_marginal(levels, self._offset, k)
         if method == "small-p":
             return Gamma(float(levels.counts[k]), levels.states * float(self._saddle.rates[0, k]))
         if method == "exact" or levels.states == 2:
-            return exact_marginal(self._moments, self.energy, k)
-        return iterate(self.spectrum, method).marginal(self.energy, k)
+            return exact_marginal(self._moments, self._offset, k)
+        return iterate(self._frame, method).marginal(self._offset, k)
 
     def covariance(self) -> Floats:
         """The exact ⟨p_j p_k⟩ − ⟨p_j⟩⟨p_k⟩.
@@ -124,6 +138,7 @@ class QMCEnsemble:
                [-2.,  4., -2.],
                [ 1., -2.,  1.]])
         """
+        refuse_vast(self._levels, "the covariance")
         size = self._levels.energies.size
         checks.fits_in_memory(size**2, f"the covariance of {size:,} levels")
         if not self._at_edge:
@@ -153,9 +168,9 @@ class QMCEnsemble:
         sampler.check_dimension(levels)
         rng = checks.generator(rng)
         if self._at_edge:
-            return sampler.sample_limit(levels, self.energy, size, rng)
+            return sampler.sample_limit(levels, self._offset, size, rng)
         if method == "box":
-            return Box(self.spectrum, self.energy).sample(size, rng)
+            return Box(self._frame, self._offset).sample(size, rng)
         return self._sampler.sample(size, rng, workers)
 
     def sample_states(self, size: int, rng: Any = None) -> NDArray[np.complex128]:
@@ -168,10 +183,11 @@ class QMCEnsemble:
         (10, 4)
         """
         size, levels = checks.whole_number(size, "size"), self._levels
+        sampler.check_dimension(levels)
         what = f"a sample of {size:,} states of dimension {levels.states:,}"
         checks.fits_in_memory((3 * size + 16) * levels.states, what)
         rng, degenerate = checks.generator(rng), levels.states > levels.energies.size
-        ensemble = QMCEnsemble(levels.expanded().energies, self.energy) if degenerate else self
+        ensemble = QMCEnsemble(levels.expanded().energies, self._offset) if degenerate else self
         p = ensemble.sample(size, rng)
         states = np.empty(p.shape, complex)
         for part in blocks(size, levels.states):
@@ -179,8 +195,13 @@ class QMCEnsemble:
         return states
 
     @cached_property
+    def _frame(self) -> Spectrum:
+        """The spectrum, measured from the origin."""
+        return Spectrum(self._levels.energies, self._levels.counts)
+
+    @cached_property
     def _saddle(self) -> Saddle:
-        return find_saddle(self._levels, np.array([self.energy]))
+        return find_saddle(self._levels, np.array([self._offset]))
 
     @cached_property
     def _moments(self) -> Moments:

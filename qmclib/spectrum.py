@@ -1,17 +1,17 @@
 """Energy levels and their degeneracies."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import logsumexp
 
 from qmclib import checks
 from qmclib.checks import Floats
 from qmclib.exact.density import log_density
 from qmclib.levels import Levels
-
-# The ground state's rate is as small as 1/N, and its square must stay a normal float.
-MAX_DIMENSION = 2**400
+from qmclib.vast import MAX_BITS, RESOLVED_STATES, VastLevels, refuse_vast, whole_exp
 
 
 class Spectrum:
@@ -30,13 +30,47 @@ class Spectrum:
             raise ValueError(
                 f"energies must be a list of at least one level, got shape {values.shape}"
             )
-        self._levels = Levels(values, *_degeneracies(degeneracies, values.size))
+        counts, states = _degeneracies(degeneracies, values.size)
+        kind = VastLevels.from_counts if states > RESOLVED_STATES else Levels
+        self._levels: Levels = kind(values, counts, states)
         self.energies.flags.writeable = self.degeneracies.flags.writeable = False
         if self._levels.width and not 1e-300 < self._levels.width < 1e300:
             raise ValueError(
                 f"the energies span {self._levels.width:g}; choose a unit in which that lies "
                 "between 1e-300 and 1e300"
             )
+
+    @classmethod
+    def from_log_degeneracies(
+        cls, energies: ArrayLike, log_degeneracies: ArrayLike, ground_degeneracy: int | None = None
+    ) -> "Spectrum":
+        """A spectrum from ln g_i, with each g_i rounded to an integer; ln g = −inf is no level.
+
+        If the logarithms have an arbitrary zero, as after Wang–Landau sampling, give the number of
+        states of the lowest level.
+
+        >>> Spectrum.from_log_degeneracies([-8, 0, 8], [50, 51.79, 50], 2).degeneracies
+        array([ 2, 12,  2])
+        """
+        values = cls(energies).energies
+        logs = checks.real_array(log_degeneracies, "log_degeneracies", infinite=True)
+        if logs.shape != values.shape or logs.max() in (np.inf, -np.inf):
+            raise ValueError(
+                f"{values.size} energies need {values.size} log_degeneracies, none +inf and not "
+                f"all −inf; got {log_degeneracies!r:.60}"
+            )
+        values, logs = values[logs > -np.inf], logs[logs > -np.inf]
+        if ground_degeneracy is not None:
+            ground = checks.whole_number(ground_degeneracy, "ground_degeneracy", 1)
+            logs = logs - logsumexp(logs[values == values.min()]) + math.log(ground)
+        _check_whole(values, logs, ground_degeneracy)
+        total = float(logsumexp(logs))
+        _check_size(total / math.log(2))
+        if total < math.log(RESOLVED_STATES):
+            return cls(values, [whole_exp(log) for log in logs.tolist()])
+        spectrum = cls(values)
+        spectrum._levels = VastLevels(spectrum.energies, logs - total, whole_exp(total))
+        return spectrum
 
     def __repr__(self) -> str:
         levels = self._levels
@@ -71,6 +105,7 @@ class Spectrum:
         >>> print(f"{Spectrum([0, 1], [1, 10**6]).log_density(0.5):.3f}")
         -693132.672
         """
+        refuse_vast(self._levels, "the density Ω")
         energies = checks.real_array(energy, "energy", infinite=True)
         return log_density(self._levels, energies.ravel()).reshape(energies.shape)[()]
 
@@ -87,8 +122,8 @@ class Spectrum:
         if not levels.width:
             raise ValueError("all levels are equal, so there is no condensation energy")
         gaps = (levels.energies - levels.low) / levels.width
-        shares = levels.weights[gaps > 0] / float(levels.states)
-        return levels.low + levels.width / float((shares / gaps[gaps > 0]).sum())
+        pull = float((levels.shares[gaps > 0] / gaps[gaps > 0]).sum())
+        return levels.low + levels.width / pull if pull else np.inf
 
 
 SpectrumLike = Spectrum | ArrayLike
@@ -116,9 +151,27 @@ def _degeneracies(values: ArrayLike | None, levels: int) -> tuple[NDArray[Any], 
     if set(map(type, counts)) != {int} or min(counts) < 1:
         counts = [checks.whole_number(g, f"degeneracies[{i}]", 1) for i, g in enumerate(counts)]
     dimension = sum(counts)
-    if dimension > MAX_DIMENSION:
-        raise ValueError(
-            f"the degeneracies add up to about 2^{dimension.bit_length() - 1} states; "
-            f"the limit is 2^{MAX_DIMENSION.bit_length() - 1}"
-        )
+    _check_size(math.log2(dimension))
     return np.array(counts, dtype=np.int64 if dimension < 2**63 else object), dimension
+
+
+def _check_size(bits: float) -> None:
+    if bits > MAX_BITS:
+        raise ValueError(
+            f"the degeneracies add up to about 2^{bits:.7g} states; the limit is 2^{MAX_BITS}"
+        )
+
+
+def _check_whole(energies: Floats, logs: Floats, ground_degeneracy: int | None) -> None:
+    """Refuse logarithms that are evidently not those of numbers of states."""
+    counts = np.exp(np.minimum(logs, 30))
+    wrong = counts <= 0.5
+    if ground_degeneracy is None:  # two decimals of ln g give g to 1%
+        wrong |= abs(counts - counts.round()) > 0.01 * counts
+    if wrong.any():
+        remedy = "give" if ground_degeneracy is None else "check"
+        raise ValueError(
+            f"the level at {energies[wrong][0]:g} would have {counts[wrong][0]:.4g} states. The "
+            f"logarithms must be natural ones; if their zero is arbitrary, {remedy} "
+            "ground_degeneracy, the number of states of the lowest level"
+        )

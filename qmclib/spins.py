@@ -1,15 +1,19 @@
-"""XYZ clusters of spins of any size, with ħ = 1. Each spin's basis runs from m = s down to −s."""
+"""Clusters of spins of any size, with ħ = 1. Each spin's basis runs from m = s down to −s."""
 
+import cmath
 import math
-from collections.abc import Sequence
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from qmclib import checks
 from qmclib.checks import Floats
-from qmclib.matrices import MAX_MATRIX_DIMENSION
+from qmclib.matrices import check_diagonalisable
+from qmclib.products import Term, sum_of_products
 from qmclib.system import System
 
 AXES = ("x", "y", "z")
@@ -24,51 +28,91 @@ def spin_operator(spins: Sequence[float], site: int, axis: str) -> sparse.csr_ar
     array([ 1.,  0., -1.,  1.,  0., -1.])
     """
     dims = _dimensions(spins)
-    site = checks.whole_number(site, "site", 0, len(dims) - 1)
     checks.one_of(axis, "axis", AXES)
-    s = (dims[site] - 1) / 2
-    m = s - np.arange(dims[site])
-    up = sparse.diags_array(np.sqrt(s * (s + 1) - m[1:] * (m[1:] + 1)), offsets=1)
-    single = {"x": (up + up.T) / 2, "y": (up - up.T) / 2j, "z": sparse.diags_array(m)}[axis]
-    before, after = (sparse.eye_array(math.prod(d)) for d in (dims[:site], dims[site + 1 :]))
-    return sparse.kron(sparse.kron(before, single, "csr"), after, "csr")
+    return sum_of_products(dims, [(1, _product(dims, axis, site))])
+
+
+def xyz_matrix(
+    spins: Sequence[float], bonds: Sequence[Any] = (), fields: Sequence[Any] = ()
+) -> sparse.csr_array:
+    """H = Σ_bonds Σ_a J_a S_i^a S_j^a + Σ_fields Σ_a h_a S_i^a, a = x, y, z, as a sparse matrix.
+
+    A bond is (i, j, J), with J = (Jx, Jy, Jz) or one number for all three. A field is (i, h), with
+    h = (hx, hy, hz) or one number along z.
+
+    >>> xyz_matrix([1 / 2] * 16, bonds=[(i, i + 1, 1.0) for i in range(15)]).shape
+    (65536, 65536)
+    """
+    dims = _dimensions(spins)
+    terms: list[Term] = []
+    for bond in bonds:
+        i, j, coupling = _unpack(bond, 3, "a bond is (i, j, J) or (i, j, (Jx, Jy, Jz))")
+        strengths = zip(AXES, _vector(coupling, "J", (1, 1, 1)), strict=True)
+        terms += [(strength, _product(dims, axis, i, j)) for axis, strength in strengths]
+    for field in fields:
+        i, vector = _unpack(field, 2, "a field is (i, hz) or (i, (hx, hy, hz))")
+        strengths = zip(AXES, _vector(vector, "h", (0, 0, 1)), strict=True)
+        terms += [(strength, _product(dims, axis, i)) for axis, strength in strengths]
+    return sum_of_products(dims, terms)
 
 
 def xyz_cluster(
     spins: Sequence[float], bonds: Sequence[Any] = (), fields: Sequence[Any] = ()
 ) -> System:
-    """The system with H = Σ_bonds Σ_a J_a S_i^a S_j^a + Σ_fields Σ_a h_a S_i^a, a = x, y, z.
-
-    A bond is (i, j, J), with J = (Jx, Jy, Jz) or one number for all three. A field is (i, h), with
-    h = (hx, hy, hz) or one number along z.
+    """The Hamiltonian of `xyz_matrix`, diagonalised.
 
     >>> xyz_cluster([1 / 2, 1 / 2], bonds=[(0, 1, 1.0)]).spectrum.energies  # singlet and triplet
     array([-0.75,  0.25,  0.25,  0.25])
     """
     dims = _dimensions(spins)
-    hamiltonian = sparse.csr_array((math.prod(dims),) * 2)
-    for bond in bonds:
-        i, j, coupling = _unpack(bond, 3, "a bond is (i, j, J) or (i, j, (Jx, Jy, Jz))")
-        for axis, strength in zip(AXES, _vector(coupling, "J", (1, 1, 1)), strict=True):
-            hamiltonian += strength * spin_operator(spins, i, axis) @ spin_operator(spins, j, axis)
-    for field in fields:
-        i, vector = _unpack(field, 2, "a field is (i, hz) or (i, (hx, hy, hz))")
-        for axis, strength in zip(AXES, _vector(vector, "h", (0, 0, 1)), strict=True):
-            hamiltonian += strength * spin_operator(spins, i, axis)
-    return System(hamiltonian, dims)
+    check_diagonalisable(math.prod(dims), ", and spins.xyz_matrix builds its Hamiltonian")
+    return System(xyz_matrix(spins, bonds, fields), dims)
+
+
+def pauli_sum(terms: Iterable[tuple[str, complex]] | Mapping[str, complex]) -> sparse.csr_array:
+    """Σ c · word as a sparse matrix, for pairs such as ("XZI", 0.5). The leftmost letter is part 0.
+
+    The letters are Pauli matrices: Z has the eigenvalues ±1, and is 2 S^z.
+
+    >>> pauli_sum([("ZI", 1.0), ("IZ", 0.5)]).diagonal()
+    array([ 1.5,  0.5, -0.5, -1.5])
+    """
+    rule = 'a term is a word of I, X, Y and Z and a finite number, such as ("XZI", 0.5)'
+    pairs = [_unpack(t, 2, rule) for t in (terms.items() if isinstance(terms, Mapping) else terms)]
+    if not pairs:
+        raise ValueError(f"a Pauli sum needs at least one term; {rule}")
+    for word, coefficient in pairs:
+        spelt = isinstance(word, str) and word and set(word) <= set("IXYZ")
+        if not (spelt and isinstance(coefficient, numbers.Complex) and cmath.isfinite(coefficient)):
+            raise ValueError(f"{rule}; got {(word, coefficient)!r:.60}")
+        if len(word) != len(pairs[0][0]):
+            raise ValueError(f"all words need one length, got {pairs[0][0]!r} and {word!r}")
+    paulis = {"I": np.eye(2)} | {axis.upper(): 2 * _spin_matrix(2, axis) for axis in AXES}
+    products = [(complex(c), dict(enumerate(map(paulis.__getitem__, word)))) for word, c in pairs]
+    return sum_of_products([2] * len(pairs[0][0]), products)
+
+
+def _spin_matrix(dimension: int, axis: str) -> NDArray[Any]:
+    s = (dimension - 1) / 2
+    m = s - np.arange(dimension)
+    up = np.diag(np.sqrt(s * (s + 1) - m[1:] * (m[1:] + 1)), 1)
+    return {"x": (up + up.T) / 2, "y": (up - up.T) / 2j, "z": np.diag(m)}[axis]
+
+
+def _product(dims: list[int], axis: str, *sites: Any) -> dict[int, NDArray[Any]]:
+    """One component of the spins at these sites. A site that is named twice gets its square."""
+    checked = [checks.whole_number(site, "site", 0, len(dims) - 1) for site in sites]
+    return {
+        site: np.linalg.matrix_power(_spin_matrix(dims[site], axis), checked.count(site))
+        for site in checked
+    }
 
 
 def _dimensions(spins: Sequence[float]) -> list[int]:
     doubled = 2 * checks.real_array(spins, "spins")
     if doubled.ndim != 1 or not doubled.size or (doubled < 1).any() or (doubled % 1).any():
         raise ValueError(f"spins must be a list of 1/2, 1, 3/2 and so on, got {spins!r:.60}")
-    dims = [int(value) + 1 for value in doubled]
-    if math.prod(dims) > MAX_MATRIX_DIMENSION:
-        raise ValueError(
-            f"these spins have {math.prod(dims):,} states; "
-            f"the limit for a full diagonalisation is {MAX_MATRIX_DIMENSION:,}"
-        )
-    return dims
+    return [int(value) + 1 for value in doubled]
 
 
 def _unpack(term: Any, length: int, rule: str) -> Any:

@@ -66,7 +66,7 @@ def test_lambda_diverges_at_the_edges(method):
         (lambda: Spectrum([0, 1], [1]), "need 2 degeneracies"),
         (lambda: Spectrum([0, 1], [1, 0]), r"degeneracies\[1\]"),
         (lambda: Spectrum([0, 1], [1, 1.5]), "integer"),
-        (lambda: Spectrum([0, 1], [1, 2**500]), r"limit is 2\^400"),
+        (lambda: Spectrum([0, 1], [1, 2**1_000_001]), r"limit is 2\^1000000"),
         (lambda: QMCEnsemble(LEVELS, 0).occupations("smallp"), "choose from.*'small-p'"),
         (lambda: QMCEnsemble(LEVELS, 0).marginal(5), "from 0 to 4"),
         (lambda: QMCEnsemble(LEVELS, 0).marginal(0).pdf(np.nan), "NaN"),

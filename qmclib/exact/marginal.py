@@ -65,7 +65,7 @@ class ExactMarginal(Distribution):
         if states > MAX_STATES:
             raise ValueError(
                 f"floating point cannot resolve a marginal's shape beyond 2^64 states, and the "
-                f"spectrum has {states:.3g}; mean(), var() and support() work at any size"
+                f"spectrum has {states:.3g}; mean(), var() and support() work up to 2^400"
             )
         own = states - others.states
         vanishes = (p == 0) & (own > 1)

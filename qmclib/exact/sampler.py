@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from qmclib.checks import Floats
-from qmclib.levels import BLOCK, Levels, blocks, row_dots
+from qmclib.levels import BLOCK, Levels, blocks, in_words, row_dots
 from qmclib.saddle import Saddle
 
 # Floats count exactly up to here. numpy's binomial draws are visibly distorted from 2^60.
@@ -22,7 +22,7 @@ def check_dimension(levels: Levels) -> None:
     if levels.states > MAX_STATES:
         raise ValueError(
             f"sampling is exact up to 2^53 states, where floating point begins to distort the "
-            f"fluctuations; the spectrum has {levels.states:.3g}. Occupations and their covariance "
+            f"fluctuations; the spectrum has {in_words(levels.states)}. Occupations "
             "work at any size"
         )
 
