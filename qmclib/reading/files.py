@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from qmclib.matrices import Matrix, hermitian_matrix, rejoin_degenerate, to_diagonalise
-from qmclib.reading import columns, formats, parts
-from qmclib.reading.choice import Choice
+from qmclib.reading.choosing import columns, parts
+from qmclib.reading.content.choice import Choice
+from qmclib.reading.formats import detect
 from qmclib.spectrum import Spectrum
 
 
@@ -60,7 +61,7 @@ def read_hamiltonian(path: str | os.PathLike[str]) -> Matrix:
     (64, 64)
     """
     with _naming(path):
-        table = parts.pick_matrix(formats.read_parts(Path(path).expanduser(), separator=","))
+        table = parts.pick_matrix(detect.read_parts(Path(path).expanduser(), separator=","))
         return hermitian_matrix(table.matrix(), "the matrix")
 
 
@@ -72,7 +73,7 @@ def read_described(
     """Read as `read_spectrum` does, and tell what was found."""
     with _naming(path):
         choice = Choice.from_options(column, degeneracy_column)
-        found = formats.read_parts(Path(path).expanduser(), choice.separator)
+        found = detect.read_parts(Path(path).expanduser(), choice.separator)
         table, choice = parts.pick_levels(found, choice)
         matrix = columns.hamiltonian(table, choice)
         if matrix is None:

@@ -1,9 +1,13 @@
 """The spectrum and the matrices that the reader's tests write, and how they are compared."""
 
 import io
+import re
 from pathlib import Path
 
 import numpy as np
+import pytest
+
+from qmclib.reading import read_spectrum
 
 SAMPLES = Path(__file__).parent / "spectra"
 
@@ -38,3 +42,15 @@ def rows(pattern):
 def assert_levels(spectrum, energies=FIVE, degeneracies=None):
     assert spectrum.energies.tolist() == list(energies)
     assert spectrum.degeneracies.tolist() == list(degeneracies or [1] * len(energies))
+
+
+def assert_refused(path, shown, *options, read=read_spectrum, **keywords):
+    with pytest.raises(ValueError, match=re.escape(str(path))) as refusal:
+        read(path, *options, **keywords)
+    message = str(refusal.value).replace(str(path), "")
+    assert all(part in message for part in shown), message
+    return message
+
+
+def cases(table):
+    return pytest.mark.parametrize("case", table.values(), ids=table)

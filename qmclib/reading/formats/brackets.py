@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from qmclib.reading import numerals
-from qmclib.reading.table import Part, Row, Table, from_rows
+from qmclib.reading.content import numerals
+from qmclib.reading.content.table import Part, RawTable, Row, from_rows
 
 _OPENING = re.compile(r"[\[{](?=[\[{\s]*+[-+(]*+(?:\.?\d|(?i:nan|inf)\b))")
 _NAME = re.compile(r"(\w+)[\"']?\s*(?:[=:]|<-)\s*(?:[\w.]+\()?$")
@@ -94,7 +94,7 @@ def _closing(text: str, start: int, line: int) -> int:
     raise ValueError(f"the bracket in line {line} is never closed. Is the file cut short?")
 
 
-def _tables(source: str, line: int) -> list[Table]:
+def _tables(source: str, line: int) -> list[RawTable]:
     """One table, or one for each inner list if their lengths differ, or none if it is prose."""
     inner = re.sub(r"[#%].*", "", source[1:-1])
     if not _cells(inner) or not any(map(numerals.looks_numeric, _cells(inner[:200]))):
@@ -118,7 +118,7 @@ def _tables(source: str, line: int) -> list[Table]:
     return [from_rows([row], [n]).flattened() for row, n in zip(rows, lines, strict=True)]
 
 
-def _flat(inner: str, line: int) -> Table:
+def _flat(inner: str, line: int) -> RawTable:
     """A list within one pair of brackets, where MATLAB ends a row with ; or a line break."""
     numbered = [
         (number, cells)
@@ -145,8 +145,8 @@ def _cells(text: str) -> Row:
     return tuple(text.replace(",", " ").replace('"', "").split())
 
 
-def _part(name: str, table: Table, formula_line: int) -> Part:
-    def load() -> Table:
+def _part(name: str, table: RawTable, formula_line: int) -> Part:
+    def load() -> RawTable:
         if formula_line:
             raise ValueError(f"the list in line {formula_line} is in a formula. Save its result")
         return table

@@ -8,13 +8,13 @@ from scipy import sparse
 
 from qmclib.checks import Floats
 from qmclib.matrices import Matrix, hermitian_matrix, is_hermitian, square_matrix
-from qmclib.reading import names, numerals
-from qmclib.reading.choice import ALL, NONE, Choice, Column, option
-from qmclib.reading.table import Table, is_sorted
+from qmclib.reading.content import names, numerals
+from qmclib.reading.content.choice import ALL, NONE, Choice, Column, option
+from qmclib.reading.content.table import RawTable, is_sorted
 from qmclib.spectrum import Spectrum
 
 
-def hamiltonian(table: Table, choice: Choice) -> Matrix | None:
+def hamiltonian(table: RawTable, choice: Choice) -> Matrix | None:
     """The Hermitian matrix that the table is, unless a name or an option makes it a list."""
     if sparse.issparse(table.cells):
         if choice.column is not None or choice.wants_degeneracies:
@@ -33,7 +33,7 @@ def hamiltonian(table: Table, choice: Choice) -> Matrix | None:
     return matrix if is_hermitian(matrix) else None
 
 
-def spectrum(table: Table, choice: Choice) -> tuple[Spectrum, str]:
+def spectrum(table: RawTable, choice: Choice) -> tuple[Spectrum, str]:
     """The levels in the table, and a line that says where they were found."""
     table, choice = _upright(table, choice)
     energy = _position(table, choice.column, "column")
@@ -60,7 +60,7 @@ def spectrum(table: Table, choice: Choice) -> tuple[Spectrum, str]:
     return result, description
 
 
-def _upright(table: Table, choice: Choice) -> tuple[Table, Choice]:
+def _upright(table: RawTable, choice: Choice) -> tuple[RawTable, Choice]:
     """Turn the table so that each level is a row."""
     if choice.column in table.names:
         return table, choice
@@ -74,7 +74,7 @@ def _upright(table: Table, choice: Choice) -> tuple[Table, Choice]:
     if re.fullmatch(r"row\d+", str(choice.column)):
         if table.width > 1 and not any(map(numerals.looks_numeric, map(str, table.cells[:, 0]))):
             table = replace(table, cells=table.cells[:, 1:])
-        return Table(table.cells.T, tuple(f"row{i}" for i in range(len(table.cells)))), choice
+        return RawTable(table.cells.T, tuple(f"row{i}" for i in range(len(table.cells)))), choice
     if len(table.cells) == 1 and not table.names and not choice.wants_degeneracies:
         numeric = [bool(numerals.looks_numeric(str(cell))) for cell in table.cells[0]]
         label = numeric.index(True) if any(numeric) else 0  # as in "Eigenvalues: 1.5 2.5"
@@ -83,7 +83,7 @@ def _upright(table: Table, choice: Choice) -> tuple[Table, Choice]:
     return table, choice
 
 
-def _position(table: Table, wanted: Column, name: str) -> int | None:
+def _position(table: RawTable, wanted: Column, name: str) -> int | None:
     if wanted is None:
         return None
     if isinstance(wanted, str):
@@ -99,7 +99,7 @@ def _position(table: Table, wanted: Column, name: str) -> int | None:
     )
 
 
-def _degeneracy_column(table: Table, choice: Choice, energy: int | None) -> int | None:
+def _degeneracy_column(table: RawTable, choice: Choice, energy: int | None) -> int | None:
     if choice.degeneracy_column is not None:
         if not choice.wants_degeneracies:
             return None
@@ -120,7 +120,7 @@ def _degeneracy_column(table: Table, choice: Choice, energy: int | None) -> int 
     return None
 
 
-def _energy_column(table: Table, choice: Choice, degeneracy: int | None) -> int:
+def _energy_column(table: RawTable, choice: Choice, degeneracy: int | None) -> int:
     if table.width == 1 and degeneracy is None:
         return 0
     named = [j for j in names.find(names.ENERGY, table.names) if j != degeneracy]
@@ -135,7 +135,7 @@ def _energy_column(table: Table, choice: Choice, degeneracy: int | None) -> int:
     raise ValueError(_which_column(table, choice))
 
 
-def _under_a_title(table: Table, energy: int) -> bool:
+def _under_a_title(table: RawTable, energy: int) -> bool:
     """Whether words that passed for names may be a title, above wrapped or numbered values."""
     if table.separator is not None:
         return False
@@ -144,7 +144,7 @@ def _under_a_title(table: Table, energy: int) -> bool:
     return not names.find(names.INDEX, table.names) and is_sorted(table.flattened().values(0))
 
 
-def _is_label(table: Table, column: int) -> bool:
+def _is_label(table: RawTable, column: int) -> bool:
     """Whether the column is words: any under a header, and else one word, as in E1, E2, E3."""
     if np.isfinite(replace(table, cells=table.cells[:20]).values(column)).any():
         return False
@@ -161,7 +161,7 @@ def _is_label(table: Table, column: int) -> bool:
     return len(stems) == 1 and set(np.diff(digits).tolist()) in (set(), {0}, {1})
 
 
-def _is_index(table: Table, column: int, among: list[int]) -> bool:
+def _is_index(table: RawTable, column: int, among: list[int]) -> bool:
     """Whether the column only numbers the rows. Beside integers it might be the energies."""
     if table.names and names.means(names.INDEX, table.names[column]):
         return _is_whole(table, column)
@@ -174,12 +174,12 @@ def _is_index(table: Table, column: int, among: list[int]) -> bool:
     )
 
 
-def _is_whole(table: Table, column: int) -> bool:
+def _is_whole(table: RawTable, column: int) -> bool:
     values = table.values(column)
     return bool((values == values.round()).all())
 
 
-def _which_column(table: Table, choice: Choice) -> str:
+def _which_column(table: RawTable, choice: Choice) -> str:
     height, width = table.cells.shape
     shown = range(min(width, 12))
     numeric = [j for j in shown if np.isfinite(table.values(j)).any()]
@@ -196,7 +196,7 @@ def _which_column(table: Table, choice: Choice) -> str:
     return f"cannot tell which column holds the energies. They begin\n{table.preview()}\n{advice}"
 
 
-def _energies(table: Table, column: int) -> Floats:
+def _energies(table: RawTable, column: int) -> Floats:
     values = table.numbers(column)
     round_off = 1e-5 if table.cells.dtype == np.complex64 else 1e-10
     imaginary = abs(values.imag) > round_off * abs(values.real).max()
@@ -205,7 +205,7 @@ def _energies(table: Table, column: int) -> Floats:
     return values.real
 
 
-def _degeneracies(table: Table, column: int) -> list[int]:
+def _degeneracies(table: RawTable, column: int) -> list[int]:
     advice = f"For levels without degeneracies, pass {option('degeneracy_column', NONE)}"
     values = table.values(column)
     valid = np.isfinite(values) & (values == values.real.round()) & (values.real >= 1)

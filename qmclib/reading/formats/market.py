@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
-from qmclib.reading import arrays
-from qmclib.reading.table import Part
+from qmclib.reading.content.table import Part
+from qmclib.reading.formats import binary
 
 
 def read(text: str) -> list[Part]:
@@ -23,7 +23,7 @@ def read(text: str) -> list[Part]:
     content = f"{banner}\n{body.rstrip()}\n".encode()
     try:
         rows, columns, entries, layout, field, symmetry = mminfo(io.BytesIO(content))
-        arrays.check_shape((rows, columns))
+        binary.check_shape((rows, columns))
         if layout == "coordinate":
             expected = 3 + entries * {"pattern": 2, "complex": 4}.get(field, 3)
         else:
@@ -38,4 +38,4 @@ def read(text: str) -> list[Part]:
         listed = np.sign(matrix.row[:entries] - matrix.col[:entries])
         if 1 in listed and -1 in listed and matrix.tocsr().nnz < matrix.nnz:
             raise ValueError(f"it lists both triangles; change {symmetry!r} to 'general' in line 1")
-    return [Part("", (rows, columns), lambda: arrays.as_table(matrix))]
+    return [Part("", (rows, columns), lambda: binary.as_table(matrix))]

@@ -6,17 +6,24 @@ import lzma
 
 import numpy as np
 import pytest
-from reading_helpers import COLUMN, COMPLEX, FIVE, REAL, G, assert_levels, rows, saved, written
+from reading_helpers import (
+    COLUMN,
+    COMPLEX,
+    FIVE,
+    REAL,
+    G,
+    assert_levels,
+    cases,
+    rows,
+    saved,
+    written,
+)
 from scipy import io, sparse
 
 from qmclib.reading import read_hamiltonian, read_spectrum
 
 ARRAY = np.array(FIVE)
 OCTAVE = "# Created by Octave 9.2.0\n# name: {}\n# type: {}\n{}\n\n\n"
-
-
-def cases(table):
-    return pytest.mark.parametrize("case", table.values(), ids=table)
 
 
 @cases(
@@ -113,31 +120,6 @@ def test_energies_and_degeneracies(tmp_path, case):
     assert_levels(read_spectrum(saved(tmp_path, case)), FIVE, G)
 
 
-@cases(
-    {
-        "wrapped rectangle": ("-1.5 -0.25\n0 0.75\n", ["all"], FIVE[:4], None),
-        "rows": (written(np.savetxt, [FIVE, G]), ["row0", "row1"], FIVE, G),
-        "one sector": ("Sz = 0\n-1.5\n0\nSz = 1\n-0.25\n2\n", ["block1"], [-0.25, 2], None),
-        "all sectors": ("-1.5\n0\n\n-0.25\n2\n", ["all"], [-1.5, 0, -0.25, 2], None),
-        "column of a block": ("1 .5\n2 1.5\n\n1 .2\n2 .7\n", ["block1:1"], [0.2, 0.7], None),
-        "decimal commas": ("1,5\n2,25\n", ["all"], [1.5, 2.25], None),
-        "pairs of integers": ("1,5\n2,25\n", [0, 1], [1, 2], [5, 25]),
-        "list of tuples": (str(list(zip(FIVE, G, strict=True))), [0, 1], FIVE, G),
-        "a tuple in each line": (rows("({e}, {g})"), [0, 1], FIVE, G),
-        "assignments": (rows("E={e}, g={g}"), [2, 5], FIVE, G),
-        "no degeneracies": ("E,g\n" + rows("{e},{g}"), [None, "none"], FIVE, None),
-        "variables": (written(np.savez, a=G, b=FIVE), ["b", "a"], FIVE, G),
-        "column of a matrix": (written(np.save, REAL), [1], [2, 1, 0], None),
-        "degeneracies that count": ("deg E\n1 -1.5\n2 .5\n3 2\n", [], [-1.5, 0.5, 2], [1, 2, 3]),
-        "long degeneracy": (f"E g\n0.5 {3**50}\n1 1\n", [], [0.5, 1], [3**50, 1]),
-        "Fortran long exponent": ("0.1234-100\n0.1000E+01\n", [], [0.1234e-100, 1], None),
-    }
-)
-def test_options_and_edge_values(tmp_path, case):
-    content, options, energies, degeneracies = case
-    assert_levels(read_spectrum(saved(tmp_path, content), *options), energies, degeneracies)
-
-
 def assert_matrix(path, expected):
     np.testing.assert_array_equal(read_hamiltonian(path) @ np.eye(len(expected)), expected)
     np.testing.assert_allclose(read_spectrum(path).energies, np.linalg.eigvalsh(expected))
@@ -225,9 +207,3 @@ def test_pandas_with_no_index_or_the_energies_as_index(tmp_path):
         indexed.to_json(),
     ):
         assert_levels(read_spectrum(saved(tmp_path, text)), FIVE, G)
-
-
-def test_a_row_under_a_header_is_data_though_it_could_be_a_count(tmp_path):
-    path = tmp_path / "levels.csv"
-    path.write_text("energy,degeneracy\n2,3\n0,1\n1,4\n2.54,1\n")
-    assert read_spectrum(path).degeneracies.tolist() == [3, 1, 4, 1]

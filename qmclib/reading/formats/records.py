@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from qmclib.reading.numerals import looks_numeric
-from qmclib.reading.table import Part, Table
+from qmclib.reading.content.numerals import looks_numeric
+from qmclib.reading.content.table import Part, RawTable
 
 
 def read(text: str) -> list[Part]:
@@ -27,7 +27,7 @@ def read(text: str) -> list[Part]:
     if len(names) > 2 * min(map(len, rows)):  # not a table, and huge if filled out
         return []
     cells = np.array([[str(row.get(name)) for name in names] for row in rows], dtype=object)
-    table = Table(cells, () if all(map(str.isdecimal, names)) else names)
+    table = RawTable(cells, () if all(map(str.isdecimal, names)) else names)
     return [Part("", cells.shape, lambda: table)]
 
 

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from qmclib import checks
 from qmclib.matrices import MAX_MATRIX_DIMENSION
-from qmclib.reading.table import Part, Table
+from qmclib.reading.content.table import Part, RawTable
 
 MAX_ENTRIES = 100_000_000  # of any array but a square matrix, and of a sparse matrix
 
@@ -28,22 +28,22 @@ def check_shape(shape: tuple[int, ...]) -> None:
         )
 
 
-def as_table(array: Any) -> Table:
+def as_table(array: Any) -> RawTable:
     """A table of a sparse matrix, a record array, or an array with up to two long axes."""
     if sparse.issparse(array):
         if array.ndim == 2 and min(array.shape) > 1:
-            return Table(array)
+            return RawTable(array)
         array = array.toarray()
     if not array.size:
         raise ValueError("the array is empty")
     if array.dtype.names:
-        return Table(np.array(array.ravel().tolist(), dtype=object), array.dtype.names)
+        return RawTable(np.array(array.ravel().tolist(), dtype=object), array.dtype.names)
     if array.dtype.kind not in "iufc" or array.squeeze().ndim > 2:
         raise ValueError(
             f"expected a list or a matrix of numbers, got {array.dtype} of shape {array.shape}"
         )
     array = array.squeeze()
-    return Table(array if array.ndim == 2 else array.reshape(-1, 1))
+    return RawTable(array if array.ndim == 2 else array.reshape(-1, 1))
 
 
 def read_npy(path: Path) -> list[Part]:
@@ -100,7 +100,7 @@ def _numpy_part(name: str, open_file: Callable[[], Any]) -> Part:
         with open_file() as file:
             return npy.read_array(file, allow_pickle=False)
 
-    def load() -> Table:
+    def load() -> RawTable:
         if dtype.hasobject:
             raise ValueError(
                 "the array is pickled, and unpickling could run code. Save an array of numbers, "
@@ -113,7 +113,7 @@ def _numpy_part(name: str, open_file: Callable[[], Any]) -> Part:
     return Part(name, shape, load)
 
 
-def _load(shape: tuple[int, ...], kind: str, read: Callable[[], Any]) -> Table:
+def _load(shape: tuple[int, ...], kind: str, read: Callable[[], Any]) -> RawTable:
     check_shape(shape)
     with _damage(kind):
         array = read()

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qmclib.matrices import Matrix
-from qmclib.reading import numerals
+from qmclib.reading.content import numerals
 
 Row = tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Table:
+class RawTable:
     """Cells that are numbers, or strings to be parsed only if their column is wanted."""
 
     cells: Any  # a 2-d array, dense or sparse
@@ -88,10 +88,10 @@ class Table:
             return False
         return bool((np.diff(self.values(column)) == 1).all())
 
-    def flattened(self) -> "Table":
+    def flattened(self) -> "RawTable":
         """Every cell, row by row, as one column."""
         lines = None if self.lines is None else np.repeat(self.lines, self.width)
-        return Table(self.cells.reshape(-1, 1), (), lines, self.separator)
+        return RawTable(self.cells.reshape(-1, 1), (), lines, self.separator)
 
     def matrix(self) -> Matrix:
         """The numbers, without the row labels that pandas and R put beside a matrix."""
@@ -125,25 +125,25 @@ class Part(NamedTuple):
 
     name: str
     shape: tuple[int, ...]
-    load: Callable[[], Table]
+    load: Callable[[], RawTable]
     line: int = 0
 
 
 def from_rows(
     rows: Sequence[Row], lines: Sequence[int] | NDArray[np.int64], separator: str | None = None
-) -> Table:
+) -> RawTable:
     """Make a table of text. Rows of unequal length give one column, and a doubt."""
     widths = np.fromiter(map(len, rows), int, len(rows))
     cells = np.fromiter(chain.from_iterable(rows), object, widths.sum())
     if (widths == widths[0]).all():
-        return Table(cells.reshape(len(rows), -1), (), np.asarray(lines), separator)
+        return RawTable(cells.reshape(len(rows), -1), (), np.asarray(lines), separator)
     odd = int(np.argmax(widths != widths[0]))
     doubt = (
         f"line {lines[0]} has {widths[0]} cell{'s' * int(widths[0] != 1)} "
         f"({' '.join(rows[0][:12])[:60]!r}), but line {lines[odd]} has {widths[odd]} "
         f"({' '.join(rows[odd][:12])[:60]!r})"
     )
-    return Table(cells.reshape(-1, 1), (), np.repeat(lines, widths), separator, doubt)
+    return RawTable(cells.reshape(-1, 1), (), np.repeat(lines, widths), separator, doubt)
 
 
 def is_sorted(values: NDArray[Any]) -> bool:

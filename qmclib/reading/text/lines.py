@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from qmclib.reading import names, numerals, separators
-from qmclib.reading.numerals import looks_numeric
-from qmclib.reading.table import Row
+from qmclib.reading.content import names, numerals
+from qmclib.reading.content.numerals import looks_numeric
+from qmclib.reading.content.table import Row
+from qmclib.reading.text import separators
 
 _COMMENT = re.compile(r'\s*"?(?:#(?!N/A|[A-Z/0]+[!?])|%|!|//)+')
 _END_COMMENT = re.compile(r"(?<=[\d.\s])(?:#(?!N/A|[A-Z/0]+[!?])|!|//|%(?=\s*[^\W\d])).*")

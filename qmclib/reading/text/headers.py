@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from qmclib.reading import names, separators
-from qmclib.reading.table import Row, Table
+from qmclib.reading.content import names
+from qmclib.reading.content.table import RawTable, Row
+from qmclib.reading.text import separators
 
 _NUMBERED = re.compile(r"(?i)(?<!\S)(?:col(?:umn)?\.? *)?(\d+) ?[:=)] *")
 
 
-def find(table: Table, above: list[str], first_row: str) -> Row:
+def find(table: RawTable, above: list[str], first_row: str) -> Row:
     """The nearest line with a name for each column, passing over units and types."""
     legend = _legend(table, above)
     if names.find(names.ENERGY, legend):
@@ -29,7 +30,7 @@ def find(table: Table, above: list[str], first_row: str) -> Row:
     return next(iter(named + plain), legend)
 
 
-def _legend(table: Table, above: list[str]) -> Row:
+def _legend(table: RawTable, above: list[str]) -> Row:
     """Names that are listed by number, as in "column 1: energy", on one line or on several."""
     pieces = _NUMBERED.split("\n".join(above[-40:]))
     if pieces[1::2] not in ([str(j + first) for j in range(table.width)] for first in (0, 1)):
@@ -37,7 +38,7 @@ def _legend(table: Table, above: list[str]) -> Row:
     return tuple(piece.partition("\n")[0].strip(" ,;") for piece in pieces[2::2])
 
 
-def _names(table: Table, line: str, first_row: str) -> Row:
+def _names(table: RawTable, line: str, first_row: str) -> Row:
     rows = list(_splittings(re.sub(r"(?i)^\s*columns? ?[:=]\s*", "", line), table.separator))
     exact = any(len(row) == table.width for row in rows)
     for row in rows:
@@ -52,7 +53,7 @@ def _names(table: Table, line: str, first_row: str) -> Row:
     return ()
 
 
-def _has_row_numbers(table: Table, row: Row, line: str, first_row: str) -> bool:
+def _has_row_numbers(table: RawTable, row: Row, line: str, first_row: str) -> bool:
     if '"' in line:
         return True
     # Two columns of integers under the one word "Energy" may be energies and degeneracies.

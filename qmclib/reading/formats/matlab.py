@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from qmclib.reading import arrays, numerals
-from qmclib.reading.table import Part, Table, from_rows
+from qmclib.reading.content import numerals
+from qmclib.reading.content.table import Part, RawTable, from_rows
+from qmclib.reading.formats import binary
 
 _SCALE = re.compile(r"(?m)^ *(?:Common scale factor is +(\S+)|(\d\.\d+e[-+]\d+) +\*) *$")
 _COLUMNS = re.compile(r"(?m)^ *Columns? (\d+)(?: (?:through|and) (\d+))?:? *$")
@@ -28,11 +29,11 @@ def read_saved(text: str) -> list[Part]:
     return parts
 
 
-def _saved(body: str, line: int, fields: dict[str, str], shape: tuple[int, int]) -> Table:
+def _saved(body: str, line: int, fields: dict[str, str], shape: tuple[int, int]) -> RawTable:
     kind = fields["type"]
     if "ndims" in fields or not kind.endswith(("matrix", "scalar")) or "permutation" in kind:
         raise ValueError(f"line {line}: this Octave {kind} is not read; use save -v7")
-    arrays.check_shape(shape)
+    binary.check_shape(shape)
     table, expected = _table(body, line), shape
     if "sparse" in kind:
         expected = int(fields.get("nnz", 0)), 3
@@ -45,8 +46,8 @@ def _saved(body: str, line: int, fields: dict[str, str], shape: tuple[int, int])
         )
     if "sparse" in kind:
         i, j = (table.numbers(k).real.astype(int) - 1 for k in (0, 1))
-        return arrays.as_table(sparse.coo_array((table.numbers(2), (i, j)), shape))
-    return Table(sparse.diags_array(table.numbers(0))) if "diagonal" in kind else table
+        return binary.as_table(sparse.coo_array((table.numbers(2), (i, j)), shape))
+    return RawTable(sparse.diags_array(table.numbers(0))) if "diagonal" in kind else table
 
 
 def read_displayed(text: str) -> list[Part]:
@@ -57,7 +58,7 @@ def read_displayed(text: str) -> list[Part]:
     for name, body, line in _sections(text, r"(?m)\A(?!\w+ = *$)()|^(\w+) = *$"):
         if re.search(r"(?m)^ *-?\d", body):
             matrix = _displayed(body, line)
-            parts.append(Part(name, matrix.shape, partial(arrays.as_table, matrix), line))
+            parts.append(Part(name, matrix.shape, partial(binary.as_table, matrix), line))
     return parts
 
 
@@ -99,7 +100,7 @@ def _sections(text: str, heading: str) -> list[tuple[str, str, int]]:
     return sections
 
 
-def _table(body: str, line: int) -> Table:
+def _table(body: str, line: int) -> RawTable:
     rows = {
         number: tuple(row.split())
         for number, row in enumerate(body.split("\n"), line)

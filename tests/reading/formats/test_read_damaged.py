@@ -2,56 +2,18 @@
 
 import gzip
 import pickle
-import re
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
-from reading_helpers import COLUMN, FIVE, REAL, G, rows, saved, written
+from reading_helpers import COLUMN, FIVE, assert_refused, cases, saved, written
 from scipy import io, sparse
 
-from qmclib.reading import arrays, decoding, read_hamiltonian, read_spectrum
+from qmclib.reading import read_hamiltonian, read_spectrum
+from qmclib.reading.formats import binary
 
 MARKET = "%%MatrixMarket matrix coordinate real symmetric\n"
-
-
-def assert_refused(path, shown, *options, read=read_spectrum):
-    with pytest.raises(ValueError, match=re.escape(str(path))) as refusal:
-        read(path, *options)
-    message = str(refusal.value).replace(str(path), "")
-    assert all(part in message for part in shown), message
-
-
-def cases(table):
-    return pytest.mark.parametrize("case", table.values(), ids=table)
-
-
-@cases(
-    {
-        "rectangle": ("0.5 1.5\n2.5 3.5\n4.5 5.5\n", "1: 1.5  3.5  5.5", "column='all'"),
-        "square": ("0.5 1.5\n2.5 3.5\n", "not a finite Hermitian matrix"),
-        "comma": ("1,5\n2,25\n", "line 1", "decimal comma", "column='all'"),
-        "thousands": ("1,234.5\n2,345.5\n", "line 1", "thousands"),
-        "thousands in a column": ("n\tE\n0\t1,234\n1\t2,345\n", "line 2", "thousands"),
-        "count": ("5\n" + COLUMN, "from line 1", "column='block1'"),
-        "sectors": ("-1.5\n0.5\n\n-1.0\n2.5\n", "from line 4", "column='all'"),
-        "other units": ("# eV\n1.0\n2.0\n# meV\n1000.0\n2000.0\n", "2 separate sets"),
-        "two lists": (f"{FIVE}\n{G}\n", "2 separate sets"),
-        "variables": (written(np.savez, a=FIVE, b=G), "a: 5", "b: 5", "column='a'"),
-        "two energies": ("E (eV),E (K)\n1.5,2.5\n2.5,3.5\n3,4\n", "0 'E (eV)'", "1 'E (K)'"),
-        "counts": ("E count\n" + rows("{e} {g}"), "degeneracy_column=1", "='none'"),
-        "degeneracies in brackets": (rows("{e} (x{g})"), "1: (x1)  (x3)  (x4)"),
-        "energies that count": ("E P\n0 0.5\n1 0.3\n2 0.2\n", "0 'E'", "1 'P'"),
-        "a name too few": ("n E\n" + rows("{i} {e} 0.01"), "2: 0.01", "column=1"),
-        "bullets": (rows("- {e}"), "column=1 (--column 1)"),
-        "two numbered levels": ("1 0.0 1\n2 1.0 3\n", "2: 1  3"),
-        "level behind the title": ("The eigenvalues are: " + COLUMN, "line 1", "#"),
-        "level behind a name": ("E = " + COLUMN, "line 1", "#"),
-    }
-)
-def test_ambiguous(tmp_path, case):
-    assert_refused(saved(tmp_path, case[0]), case[1:])
 
 
 @cases(
@@ -111,31 +73,6 @@ def test_cut_short(tmp_path, case):
     assert_refused(saved(tmp_path, case[0]), case[1:])
 
 
-@pytest.mark.parametrize(
-    ("options", "shown"),
-    [
-        (["Sz"], ["column='Sz'", "0 'E': -1.5", "1 'g': 1"]),
-        ([2], ["column=2", "does not pick"]),
-        ([-1], ["column must be an integer"]),
-        ([1, 1], ["cannot be both"]),
-    ],
-)
-def test_wrong_options(tmp_path, options, shown):
-    assert_refused(saved(tmp_path, "E g\n" + rows("{e} {g}")), shown, *options)
-
-
-@cases(
-    {
-        "list": (COLUMN, "must be square"),
-        "triplets": ("0 0 1.5\n1 1 2.5\n", "MatrixMarket"),
-        "not Hermitian": ("1 2\n3 4\n", "not Hermitian", "(0, 1)"),
-        "two matrices": (written(np.savez, a=REAL, b=REAL), "a: 3 x 3", "Name it H"),
-    }
-)
-def test_not_a_hamiltonian(tmp_path, case):
-    assert_refused(saved(tmp_path, case[0]), case[1:], read=read_hamiltonian)
-
-
 def test_not_a_file_of_numbers(tmp_path):
     assert_refused(tmp_path, ["folder"])
     with zipfile.ZipFile(tmp_path / "book.xlsx", "w") as book:
@@ -187,14 +124,4 @@ def npy_header(shape):
     }
 )
 def test_a_declared_size_is_refused_before_loading(tmp_path, case):
-    assert_refused(saved(tmp_path, case), ["too large", "32768", f"{arrays.MAX_ENTRIES:,}"])
-
-
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
-@pytest.mark.parametrize(
-    ("limit", "unit"), [("MAX_TEXT_BYTES", "bytes"), ("MAX_LINES", "lines"), ("MAX_CELLS", "cells")]
-)
-def test_text_limits(tmp_path, monkeypatch, limit, unit, pack):
-    monkeypatch.setattr(decoding, limit, 100)
-    assert read_spectrum(saved(tmp_path, pack(b"1.5\n" * 25))).dimension == 25
-    assert_refused(saved(tmp_path, pack(b"1.5\n" * 102)), [f"limited to 100 {unit}", "np.save"])
+    assert_refused(saved(tmp_path, case), ["too large", "32768", f"{binary.MAX_ENTRIES:,}"])

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from qmclib.reading import names
-from qmclib.reading.choice import ALL, NONE, Choice, option
-from qmclib.reading.table import Part, Table
+from qmclib.reading.content import names
+from qmclib.reading.content.choice import ALL, NONE, Choice, option
+from qmclib.reading.content.table import Part, RawTable
 
 
-def pick_matrix(parts: list[Part]) -> Table:
+def pick_matrix(parts: list[Part]) -> RawTable:
     """The only part, the only square one, or the one that is named as a Hamiltonian."""
     square = [p for p in parts if len(p.shape) == 2 and p.shape[0] == p.shape[1] > 1]
     named = [part for part in parts if names.means(names.HAMILTONIAN, part.name)]
@@ -22,7 +22,7 @@ def pick_matrix(parts: list[Part]) -> Table:
     )
 
 
-def pick_levels(parts: list[Part], choice: Choice) -> tuple[Table, Choice]:
+def pick_levels(parts: list[Part], choice: Choice) -> tuple[RawTable, Choice]:
     """The table that holds the levels, and what remains of the choice within it."""
     by_name = {part.name: part for part in parts}
     name, _, rest = str(choice.column).partition(":")
@@ -62,8 +62,8 @@ def _is_matrix(part: Part) -> bool:
 
 
 def _with_degeneracies(
-    table: Table, parts: dict[str, Part], choice: Choice
-) -> tuple[Table, Choice]:
+    table: RawTable, parts: dict[str, Part], choice: Choice
+) -> tuple[RawTable, Choice]:
     """Set a variable of degeneracies beside a variable of energies."""
     if choice.degeneracy_column is None:
         found = [
@@ -84,10 +84,10 @@ def _with_degeneracies(
             f"Name a list of the same length, or pass {option('degeneracy_column', NONE)}"
         )
     cells = np.hstack([t.flattened().cells.astype(object) for t in (table, counts)])
-    return Table(cells, (choice.part, found[0])), Choice(0, 1)
+    return RawTable(cells, (choice.part, found[0])), Choice(0, 1)
 
 
-def _joined(parts: list[Part]) -> Table:
+def _joined(parts: list[Part]) -> RawTable:
     tables = [part.load() for part in parts]
     if len({table.width for table in tables}) > 1 or all(part.shape[0] == 1 for part in parts):
         tables = [t.flattened() if t.cells.shape[0] == 1 else t for t in tables]

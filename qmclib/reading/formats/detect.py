@@ -3,8 +3,10 @@
 import re
 from pathlib import Path
 
-from qmclib.reading import arrays, blocks, brackets, decoding, market, matlab, numerals, records
-from qmclib.reading.table import Part
+from qmclib.reading.content import numerals
+from qmclib.reading.content.table import Part
+from qmclib.reading.formats import binary, brackets, market, matlab, records
+from qmclib.reading.text import blocks, decoding
 
 _UNSUPPORTED = {
     b"\x89HDF": "an HDF5 file; save the array with np.save",
@@ -28,11 +30,11 @@ def read_parts(path: Path, separator: str | None) -> list[Part]:
             if start.startswith(magic):
                 raise ValueError(f"this is {what}")
         if start.startswith(b"\x93NUMPY"):
-            parts = arrays.read_npy(path)
+            parts = binary.read_npy(path)
         elif start.startswith(b"PK\x03\x04"):
-            parts = arrays.read_npz(path)
+            parts = binary.read_npz(path)
         elif start.startswith(b"MATLAB 5.0") or (path.suffix == ".mat" and b"\0\0" in start[:4]):
-            parts = arrays.read_mat(path)
+            parts = binary.read_mat(path)
         else:
             parts = _text_parts(decoding.read_text(file), separator, path.suffix.lower() == ".csv")
     if not parts:

@@ -8,9 +8,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from qmclib.reading import headers, names
-from qmclib.reading.lines import Lines, classify
-from qmclib.reading.table import Part, Row, Table, from_rows, is_sorted
+from qmclib.reading.content import names
+from qmclib.reading.content.table import Part, RawTable, Row, from_rows, is_sorted
+from qmclib.reading.text import headers
+from qmclib.reading.text.lines import Lines, classify
 
 Indices = NDArray[np.int64]
 
@@ -46,7 +47,7 @@ def _above(lines: Lines, span: range) -> list[str]:
     return [text for text in texts if re.search(r"\w", text) and not text.lstrip().startswith("\\")]
 
 
-def _table(lines: Lines, block: Indices, above: list[str]) -> Table:
+def _table(lines: Lines, block: Indices, above: list[str]) -> RawTable:
     rows = [lines.cells[i] for i in block.tolist()]
     table = from_rows(rows, block + 1, lines.separator)
     if table.doubt and lines.separator:  # a list that wraps after a comma
@@ -66,7 +67,7 @@ def _trimmed(row: Row) -> Row:
     return row[:-1] if len(row) > 1 and not row[-1] else row
 
 
-def _is_wrapped(flat: Table, rows: list[Row]) -> bool:
+def _is_wrapped(flat: RawTable, rows: list[Row]) -> bool:
     """Whether sorted values fill each line but the last. A table cut short is not sorted so."""
     widths = [len(_trimmed(row)) for row in rows]
     numbered = all(row[0].isdecimal() for row in rows) and any("." in cell for cell in rows[0])

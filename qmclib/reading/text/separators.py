@@ -4,9 +4,9 @@ import csv
 import re
 from itertools import islice
 
-from qmclib.reading import names
-from qmclib.reading.choice import ALL, option
-from qmclib.reading.table import Row
+from qmclib.reading.content import names
+from qmclib.reading.content.choice import ALL, option
+from qmclib.reading.content.table import Row
 
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"'|,;(]*+[-+]?\.?\d(?!\d*[-/:]\d+[-/:]|\d*-?[a-z]{2})""")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?")
