@@ -69,7 +69,7 @@ def read_mat(path: Path) -> list[Part]:
     from scipy.io import loadmat, whosmat
 
     def variable(name: str) -> Any:
-        return loadmat(path, variable_names=[name])[name]
+        return loadmat(path, variable_names=[name], spmatrix=False)[name]
 
     with _damage(".mat"):
         listed = whosmat(path)

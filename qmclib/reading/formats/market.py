@@ -31,7 +31,7 @@ def read(text: str) -> list[Part]:
             expected = 2 + stored * (2 if field == "complex" else 1)
         if (found := len(body.split())) != expected:
             raise ValueError(f"its header calls for {expected} numbers, but it has {found}")
-        matrix = mmread(io.BytesIO(content))
+        matrix = mmread(io.BytesIO(content), spmatrix=False)
     except (ValueError, OverflowError) as error:
         raise ValueError(f"cannot read this MatrixMarket file: {error}") from None
     if layout == "coordinate" and symmetry != "general":
