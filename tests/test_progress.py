@@ -50,7 +50,12 @@ def test_the_module_needs_only_the_standard_library():
 
 
 def test_a_cell_shows_progress_only_to_a_person():
-    cell = "from qmclib import progress as p; p.DELAY = 0; p.show(); x = [*p.counted('a', 'Work')]"
+    cell = """
+from qmclib import progress
+progress.DELAY = progress.INTERVAL = 0
+progress.show()
+items = list(progress.counted("a", "Work"))
+"""
     manager, client = start_new_kernel(startup_timeout=300)
 
     def outputs(person):
