@@ -1,6 +1,8 @@
 import matplotlib
 from hypothesis import HealthCheck, settings
 
+collect_ignore_glob = ["release/v*"]
+
 matplotlib.use("agg")
 settings.register_profile(
     "seeded",

@@ -1,0 +1,139 @@
+"""Release 0.1.0's commands and notebooks keep their names, and what it stored still opens."""
+
+import csv
+import json
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from qmclib.cli import main
+from qmclib.resources import NOTEBOOKS
+
+RELEASE = Path(__file__).with_name("v0.1.0")
+FLAGS = {
+    "": "--version -h --help",
+    "figures": "--out -p --params --jobs --timeout",
+    "sweep": "--out --jobs --scheduler --timeout",
+    "occupations": "--energy --column --degeneracy-column --method",
+    "notebooks": "--help",
+}
+
+
+def load(path):
+    return json.loads(path.read_bytes())
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+
+
+REPORTS = load(RELEASE / "notebooks/reports.json")
+RUNS = {run["name"]: run for run in load(RELEASE / "notebooks/manifest.json")["runs"]}
+
+
+def in_process(*arguments):
+    result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result.output
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_a_command_keeps_its_flags(command):
+    listed = re.findall(r"(?:^  |, )(--?[\w-]+)", in_process(*command.split(), "--help"), re.M)
+    assert set(FLAGS[command].split()) <= set(listed)
+
+
+@pytest.mark.parametrize("method", ["exact", "small-p", "mean-lambda", "finite-n"])
+def test_occupations_keeps_its_methods_and_columns(method, tmp_path):
+    (tmp_path / "levels.csv").write_text("g,E\n1,-1\n2,0\n3,0.5\n1,2\n")
+    options = f"--energy -0.5 --column E --degeneracy-column 0 --method {method}".split()
+    output = in_process("occupations", tmp_path / "levels.csv", *options)
+    assert "energy,degeneracy,occupation\n-1.0,1,0." in output
+
+
+def test_notebooks_copies_the_released_names(tmp_path):
+    in_process("notebooks", tmp_path)
+    data = ["twelve_levels.txt", "spin_ring.mtx", "sweep_crossing_vs_field.yml"]
+    expected = [*(f"{name}.ipynb" for name in RUNS), *(f"data/{name}" for name in data)]
+    assert [name for name in expected if not (tmp_path / name).is_file()] == []
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_a_notebook_keeps_its_defaults_and_the_names_of_its_results(name):
+    cells = [c for c in load(NOTEBOOKS / f"{name}.ipynb")["cells"] if c["cell_type"] == "code"]
+    (parameters,) = [cell for cell in cells if "parameters" in cell["metadata"].get("tags", [])]
+    defaults = {}
+    exec("".join(parameters["source"]), {}, defaults)
+    released = RUNS[name]["parameters"] | {"output_dir": None}
+    # As text, since a default's type decides how values are read: 3 is not 3.0.
+    assert repr({key: defaults.get(key, "gone") for key in released}) == repr(released)
+
+    code, report = "\n".join("".join(cell["source"]) for cell in cells), REPORTS[name]
+    assert [file for file in report["figures"] + report["tables"] if f'"{file}"' not in code] == []
+    assert [key for key in report["numbers"] if not re.search(rf'\b{key}(=|")', code)] == []
+
+
+@pytest.fixture
+def study(tmp_path):
+    """A copy of the stored results. Beside them are their manifests, with the paths moved too."""
+    folder = shutil.copytree(RELEASE / "study", tmp_path / "study")
+    (run,) = folder.glob("sweep/runs/energy=0.5_*")
+    for name, source in ("figures", "figures"), ("sweep", "sweep"), ("one_run", run):
+        text = (folder / source / "manifest.json").read_text()
+        (folder / f"{name}.json").write_text(text.replace("/study", folder.as_posix()))
+    return folder
+
+
+def qmclib(folder, *arguments):
+    command = [sys.executable, "-m", "qmclib", *arguments, "--jobs", "1", "--timeout", "600"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, errors="replace")
+    assert done.returncode == 0, done.stderr
+    assert not list(folder.rglob("*.yours-*")), "stored results were taken for the user's files"
+
+
+def changed(study, pattern):
+    """Return the stored files that match, and are no longer in the copy as they were."""
+    stored = [path for path in (RELEASE / "study").glob(pattern) if path.is_file()]
+    assert stored
+    copies = {path: study / path.relative_to(RELEASE / "study") for path in stored}
+    return [copy for path, copy in copies.items() if copy.read_bytes() != path.read_bytes()]
+
+
+def test_a_released_manifest_gives_its_numbers_beside_a_stored_run(study):
+    name, out = "04_spin_subsystem", study / "figures"
+    (stored,) = load(out / "manifest.json")["runs"]
+    manifest = RELEASE / "notebooks/manifest.json"
+    qmclib(study, "figures", name, "--params", manifest, "-p", "samples", "50", "--out", out)
+
+    released, numbers = REPORTS[name], load(out / "runs" / name / "report.json")["numbers"]
+    assert {key: numbers[key] for key in released["numbers"]} == pytest.approx(released["numbers"])
+    for figure in released["figures"]:
+        assert all((out / f"{figure}.{kind}").is_file() for kind in ("pdf", "png", "csv"))
+
+    assert not changed(study, "figures/runs/ground/*") + changed(study, "figures/fig_*")
+    assert stored in load(out / "manifest.json")["runs"]
+    gallery = (out / "index.html").read_text("utf-8")
+    for shown in ("Ground state of the three levels.", "It condenses", "runs/ground/ground.html"):
+        assert shown in gallery
+
+
+def test_stored_figures_repeat_and_can_be_replaced(study):
+    qmclib(study, "figures", "--params", "figures.json", "--out", "figures")
+    assert not changed(study, "figures/**/fig_*") + changed(study, "figures/**/report.json")
+    qmclib(study, "figures", "--params", "one_run.json", "--out", "figures")
+    assert rows(study / "figures/fig_ground.csv") == [{"x": "0.5", "y": "0.125000000"}]
+
+
+def test_a_stored_sweep_repeats_in_its_own_folders(study):
+    (study / "sweep/summary.csv").unlink()
+    qmclib(study, "sweep", "sweep.json", "--out", "sweep")
+    assert not changed(study, "sweep/runs/*/fig_*")
+    summaries = [rows(folder / "sweep/summary.csv") for folder in (RELEASE / "study", study)]
+    for released, row in zip(*summaries, strict=True):
+        assert released.items() <= row.items()
+    assert load(study / "sweep/manifest.json")["sweep"] == load(study / "sweep.json")["sweep"]
