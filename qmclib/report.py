@@ -2,14 +2,28 @@
 
 import json
 import math
+import re
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from IPython.core.getipython import get_ipython
+from IPython.display import display
+from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 from qmclib.plots.export import plotted_numbers
 from qmclib.tables import Table
+
+Row = tuple[str, str, str, str]
+_OUTSIDE = "other parameters"
+
+
+def show(markdown: str) -> None:
+    """Put text with formulas under the running cell. A script has no cell, and shows nothing."""
+    if get_ipython():
+        display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
 
 
 def verdict(holds: Any, nearly: Any = False) -> str:
@@ -23,7 +37,7 @@ def verdict(holds: Any, nearly: Any = False) -> str:
 
 def compare(
     statement: str, stated: float, computed: Any, tolerance: float, *, applies: bool = True
-) -> tuple[str, str, str, str]:
+) -> Row:
     """A row of `Report.statements` for a number that the paper states, if that `applies` here.
 
     >>> compare("The energy", -1.83, -1.829329, 0.005)
@@ -31,10 +45,10 @@ def compare(
     """
     text = "there is none" if computed is None else f"{computed:z.6g}"
     judged = verdict(computed is not None and abs(computed - stated) <= tolerance)
-    return statement, f"{stated:g}", text, judged if applies else "other parameters"
+    return statement, f"{stated:g}", text, judged if applies else _OUTSIDE
 
 
-def agreement(statement: str, deviation: float) -> tuple[str, str, str, str]:
+def agreement(statement: str, deviation: float) -> Row:
     """A row for a sampled result, `deviation` standard errors off. Digits would vary with numpy.
 
     >>> agreement("Samples are right", 1.7)
@@ -48,8 +62,33 @@ def agreement(statement: str, deviation: float) -> tuple[str, str, str, str]:
     return statement, "not in the paper", computed, verdict(deviation < 5)
 
 
+@dataclass(frozen=True)
+class Condition:
+    """What a statement was claimed for, and whether this run meets that. It makes the rows.
+
+    >>> Condition("at T = 1", met=False).judge("It bends", "yes", "no", holds=False)
+    ('It bends (at T = 1)', 'yes', 'no', 'other parameters')
+    """
+
+    text: str
+    met: Any
+
+    def judge(
+        self, statement: str, stated: Any, computed: Any, holds: Any, nearly: Any = False
+    ) -> Row:
+        """A row for a statement in words."""
+        judged = verdict(holds, nearly) if self.met else _OUTSIDE
+        return f"{statement} ({self.text})", str(stated), str(computed), judged
+
+    def compare(self, statement: str, stated: float, computed: Any, tolerance: float) -> Row:
+        """A row for a number."""
+        return compare(f"{statement} ({self.text})", stated, computed, tolerance, applies=self.met)
+
+
 class Report:
     """Saves figures, tables and report.json to `output_dir`, or nothing if that is None.
+
+    `kept` says for each parameter whether it has its default value.
 
     >>> Report(None).table("levels", "Two levels.", {"E": [-1.0, 1.0]})
      E
@@ -57,7 +96,10 @@ class Report:
      1
     """
 
-    def __init__(self, output_dir: str | Path | None) -> None:
+    def __init__(
+        self, output_dir: str | Path | None, kept: Mapping[str, bool] | None = None
+    ) -> None:
+        self._kept = dict(kept or {})
         self._folder = None if output_dir is None else Path(str(output_dir)).expanduser()
         self._captions: dict[str, dict[str, str]] = {"figures": {}, "tables": {}}
         self._numbers: dict[str, float | None] = {}
@@ -65,8 +107,16 @@ class Report:
         if self._folder:
             self._folder.mkdir(parents=True, exist_ok=True)
 
+    def kept(self, *parameters: str) -> bool:
+        """Whether all of these parameters have their default values."""
+        return {self._kept[name] for name in parameters} <= {True}
+
     def figure(self, name: str, caption: str, figure: Figure) -> None:
-        """Save NAME.pdf, NAME.png, and NAME.csv with the numbers of every labelled series."""
+        """Show the figure over its caption, in Markdown. A name like fig4_... gives it a number.
+
+        Save NAME.pdf, NAME.png, and NAME.csv with the numbers of every labelled series.
+        """
+        caption = " ".join(caption.split())
         if self._folder:
             figure.savefig(self._folder / f"{name}.pdf", metadata={"CreationDate": None})
             figure.set_layout_engine("none")  # laid out once, so that every copy is alike
@@ -74,6 +124,11 @@ class Report:
             Table(plotted_numbers(figure)).write(self._folder / f"{name}.csv")
         self._captions["figures"][name] = caption
         self._save()
+        if get_ipython():
+            display(figure)
+            pyplot.close(figure)  # or the cell would end with a second copy
+        number = re.match(r"fig(\d+)_", name)
+        show(f"> **Figure {number[1]}.** {caption}" if number else f"> {caption}")
 
     def table(
         self, name: str, caption: str, columns: Mapping[str, Iterable[Any]], digits: int = 5

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from qmclib.explorers import panels
-from qmclib.explorers.widgets import Control, Explorer
+from qmclib.explorers.widgets import Control, Explorer, energies_inside, steps
 from qmclib.qmc import METHODS
 from qmclib.spectrum import Spectrum
 
@@ -29,8 +29,8 @@ def triangle() -> Explorer:
     """
     return Explorer(
         panels.triangle,
-        energy=_steps("energy", -1, 1, 0.05, -0.3),
-        middle=_steps("level E₂", -0.9, 0.9, 0.1, 0.2),
+        energy=steps("energy", -1, 1, 0.05, -0.3),
+        middle=steps("level E₂", -0.9, 0.9, 0.1, 0.2),
     )
 
 
@@ -53,7 +53,7 @@ def distributions(spectrum: Spectrum, methods: Sequence[str] = METHODS) -> Explo
     levels = np.unique(np.geomspace(1, spectrum.energies.size, 200).round().astype(int)).tolist()
     return Explorer(
         partial(panels.distributions, spectrum=spectrum),
-        energy=_energies(spectrum),
+        energy=energies_inside(spectrum),
         level=Control("level k", levels, 1),
         method=_method(methods),
     )
@@ -67,11 +67,13 @@ def spins() -> Explorer:
     """
     return Explorer(
         panels.spins,
-        temperature=Control("temperature", [0.1, 0.2, 0.5, 1, 1.5, 2, 3, 5, 10, 20, 50], 1),
-        field=_steps("field H", 0, 5, 0.25, 3),
-        jx=_steps("Jx", -4, 4, 0.25, -2),
-        jy=_steps("Jy", -4, 4, 0.25, -1),
-        jz=_steps("Jz", -4, 4, 0.25, 0.5),
+        temperature=Control(
+            "temperature", [0.02, 0.05, 0.1, 0.2, 0.5, 1, 1.5, 2, 3, 5, 10, 20, 50], 1
+        ),
+        field=steps("field H", 0, 5, 0.25, 3),
+        jx=steps("Jx", -4, 4, 0.25, -2),
+        jy=steps("Jy", -4, 4, 0.25, -1),
+        jz=steps("Jz", -4, 4, 0.25, 0.5),
     )
 
 
@@ -84,7 +86,7 @@ def sampling() -> Explorer:
     return Explorer(
         panels.sampling,
         size=Control("levels N", [4, 6, 12, 24, 48, 100, 200], 24),
-        energy=_steps("energy", -1.1, 1.1, 0.05, -0.6),
+        energy=steps("energy", -1.1, 1.1, 0.05, -0.6),
         samples=Control("samples", [10, 30, 100, 300, 1000, 3000, 10000], 1000),
     )
 
@@ -96,7 +98,7 @@ def condensate() -> Explorer:
     <explorer of size, energy; ...>
     """
     sizes = Control("levels N", [2**n for n in range(4, 11)], 256)
-    return Explorer(panels.condensate, size=sizes, energy=_steps("energy", -1.5, 0, 0.025, -0.6))
+    return Explorer(panels.condensate, size=sizes, energy=steps("energy", -1.5, 0, 0.025, -0.6))
 
 
 def ensembles(spectrum: Spectrum) -> Explorer:
@@ -105,16 +107,7 @@ def ensembles(spectrum: Spectrum) -> Explorer:
     >>> ensembles(Spectrum([0, 1, 3]))
     <explorer of energy; ...>
     """
-    return Explorer(partial(panels.ensembles, spectrum=spectrum), energy=_energies(spectrum))
-
-
-def _steps(label: str, low: float, high: float, step: float, start: float) -> Control:
-    return Control(label, np.arange(low, high + step / 2, step).round(6).tolist(), start)
-
-
-def _energies(spectrum: Spectrum) -> Control:
-    inside = np.linspace(spectrum.energies.min(), spectrum.energies.max(), 41)[1:-1].tolist()
-    return Control("energy", inside, inside[7])
+    return Explorer(partial(panels.ensembles, spectrum=spectrum), energy=energies_inside(spectrum))
 
 
 def _method(methods: Sequence[str]) -> Control:

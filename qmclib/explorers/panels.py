@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from matplotlib.axes import Axes
 
-from qmclib import plots
+from qmclib import inputs, plots
 from qmclib.conventional import CanonicalEnsemble
 from qmclib.models import gaussian_levels, paper_spins
 from qmclib.qmc import QMCEnsemble, lambda_curve
@@ -20,7 +20,7 @@ def triangle(left: Axes, right: Axes, energy: float, middle: float) -> None:
     qmc = QMCEnsemble([-1, middle, 1], energy)
     plots.polyhedron(left, qmc)
     _two_ensembles(right, qmc, log=False)
-    right.set(xlim=(-1.1, 1.1), ylim=(-0.03, 1.3))
+    right.set(xlim=(-1.1, 1.1), ylim=(-0.03, 1.03))
 
 
 def lambda_curves(left: Axes, right: Axes, size: int, method: str) -> None:
@@ -32,7 +32,7 @@ def lambda_curves(left: Axes, right: Axes, size: int, method: str) -> None:
     plots.line(left, energies, rough, method)
     plots.levels(left, spectrum)
     left.set(xlabel=E_AV, ylabel=r"$\lambda$", xlim=(-2.2, 2.2), ylim=(-5, 5))
-    left.legend(loc="upper right")
+    plots.legend_on_top(left)
     plots.line(right, energies, rough / exact, method)
     right.axhline(1, color="black", lw=0.6)
     right.set(xlabel=E_AV, ylabel=r"$\lambda$ over the exact one", xlim=(-2.2, 2.2))
@@ -47,7 +47,7 @@ def distributions(
     plots.occupations(left, qmc, ["exact", method])
     left.axvline(spectrum.energies[level - 1], color="black", lw=0.6)
     plots.marginals(right, qmc, level - 1, ["exact", method])
-    left.legend(loc="upper center")
+    plots.legend_on_top(left)
 
 
 def spins(
@@ -56,13 +56,15 @@ def spins(
     """The paper's three spins: the whole system's occupations, and the pair's."""
     system = paper_spins(field, (jx, jy, jz))
     pair, gibbs = Subsystem(system, (0, 1)), CanonicalEnsemble(system.spectrum, temperature)
-    qmc = QMCEnsemble(system.spectrum, gibbs.energy)
-    _two_ensembles(left, qmc, log=True)
-    left.set(ylim=(1e-5, 2), title="whole system")
-    right.set(yscale="log", ylim=(1e-4, 2))
-    plots.points(right, pair.energies, pair.populations(qmc), "qmc")
-    plots.points(right, pair.energies, pair.populations(gibbs), "canonical")
-    right.set(xlabel=r"$E_\alpha$", ylabel=r"$\rho_{\alpha\alpha}$", title="the two spins 1/2")
+    qmc = inputs.matching_qmc(gibbs)
+    plots.ensembles_compared(left, {"qmc": qmc, "canonical": gibbs}, log=True)
+    left.set_title("whole system", loc="left")
+    populations = {"qmc": pair.populations(qmc), "canonical": pair.populations(gibbs)}
+    plots.log_scale(right, *populations.values())
+    for kind, rho in populations.items():
+        plots.points(right, pair.energies, rho, kind)
+    right.set(xlabel=r"$E_\alpha$", ylabel=r"$\rho_{\alpha\alpha}$")
+    right.set_title("the two spins 1/2", loc="left")
 
 
 def sampling(left: Axes, right: Axes, size: int, energy: float, samples: int) -> None:
@@ -71,7 +73,7 @@ def sampling(left: Axes, right: Axes, size: int, energy: float, samples: int) ->
     p = qmc.sample(samples, rng=0)
     plots.occupations(left, qmc, samples=p)
     plots.marginals(right, qmc, 0, samples=p)
-    left.legend(loc="upper center")
+    plots.legend_on_top(left)
 
 
 def condensate(left: Axes, right: Axes, size: int, energy: float) -> None:
@@ -82,9 +84,9 @@ def condensate(left: Axes, right: Axes, size: int, energy: float) -> None:
     plots.points(left, [energy], qmc.occupations()[:1], "qmc", mfc="white", label=None)
     left.axvline(spectrum.condensation_energy(), color="black", lw=0.6, label="$E_c$")
     left.set(xlabel=E_AV, ylabel=r"$\langle p_1 \rangle$", xlim=(-1.5, 0), ylim=(0, 1))
-    left.legend(loc="upper left")
+    plots.legend_on_top(left)
     plots.marginals(right, qmc, 0, ["exact", "small-p"])
-    right.legend(loc="upper right")
+    plots.legend_on_top(right)
 
 
 def ensembles(left: Axes, right: Axes, spectrum: Spectrum, energy: float) -> None:

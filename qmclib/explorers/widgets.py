@@ -6,9 +6,24 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import matplotlib.style
+import numpy as np
+from IPython.core.getipython import get_ipython
+from IPython.display import display
 from matplotlib.figure import Figure
 
 from qmclib.plots.style import SHEET
+from qmclib.spectrum import Spectrum
+
+_VIEW = "application/vnd.jupyter.widget-view+json"
+
+# A saved notebook keeps a widget's output but not its state, and JupyterLab then shows an error in
+# its place. So a still picture follows each widget, and the style shows one of the two.
+_STILL = """<div class="still-{id}"><img src="data:image/png;base64,{png}" alt="The explorer">
+<p><em>Run the notebook to get this picture's sliders.</em></p></div>
+<style>
+body:has(.live-{id}) .still-{id} {{ display: none; }}
+.jp-OutputArea-child:has(+ * .still-{id}):not(:has(.live-{id})) {{ display: none; }}
+</style>"""
 
 
 class Control(NamedTuple):
@@ -17,6 +32,35 @@ class Control(NamedTuple):
     label: str
     options: Sequence[Any]
     start: Any
+
+
+def steps(label: str, low: float, high: float, step: float, start: float) -> Control:
+    """A slider from `low` to `high`, both included.
+
+    >>> steps("field", 0, 1, 0.5, start=1).options
+    [0.0, 0.5, 1.0]
+    """
+    return Control(label, np.arange(low, high + step / 2, step).round(6).tolist(), start)
+
+
+def energies_inside(spectrum: Spectrum) -> Control:
+    """A slider of 39 energies between the spectrum's ends, which starts a fifth of the way up.
+
+    >>> energies_inside(Spectrum([0, 40])).start
+    8.0
+    """
+    inside = np.linspace(spectrum.energies.min(), spectrum.energies.max(), 41)[1:-1].tolist()
+    return Control("energy", inside, inside[7])
+
+
+def _readouts(options: Sequence[float]) -> list[str]:
+    """The positions as text, with the digits that it takes to show the smallest step."""
+    step = np.diff(np.unique(options)).min(initial=max(map(abs, options)) or 1)
+    for digits in range(5, 18):
+        texts = [f"{x:z.{digits}g}" if abs(x) > 1e-9 * step else "0" for x in options]
+        if np.allclose(np.array(texts, float), options, rtol=0, atol=step / 20):
+            break
+    return texts
 
 
 class Explorer:
@@ -67,26 +111,35 @@ class Explorer:
             except ValueError as error:  # JupyterLab would hide it, and leave a stale picture
                 message.value = f"The picture is not updated: {error}"
 
+        longest = max((len(control.label) for control in self.controls.values()), default=0)
         for name, (label, options, start) in self.controls.items():
             if isinstance(start, str):
                 kind, choices = ipywidgets.ToggleButtons, list(options)
             else:
-                kind, choices = ipywidgets.SelectionSlider, [(f"{x:z.5g}", x) for x in options]
+                kind, choices = (
+                    ipywidgets.SelectionSlider,
+                    list(zip(_readouts(options), options, strict=True)),
+                )
             inputs[name] = kind(description=label, options=choices, value=start)
-            inputs[name].layout.min_width = "420px"
+            inputs[name].layout.min_width = "430px"
+            inputs[name].style.description_width = f"{longest + 1}ch"
             inputs[name].observe(redraw, "value")
         controls = ipywidgets.HBox(list(inputs.values()), layout={"flex_flow": "row wrap"})
         return ipywidgets.VBox([controls, image, message])
 
     def _repr_mimebundle_(self, **_options: Any) -> dict[str, Any]:
         picture = self.picture()
-        live = self.widget(picture)._repr_mimebundle_() if _someone_is_watching() else {}
-        return live | {"image/png": base64.b64encode(picture).decode(), "text/plain": repr(self)}
+        png = base64.b64encode(picture).decode()
+        still = {"image/png": png, "text/plain": repr(self)}
+        if not _someone_is_watching():
+            return still
+        live = self.widget(picture)
+        live.add_class(f"live-{live.model_id}")
+        display({_VIEW: live._repr_mimebundle_()[_VIEW], "text/plain": ""}, raw=True)
+        return still | {"text/html": _STILL.format(id=live.model_id, png=png)}
 
 
 def _someone_is_watching() -> bool:
     """A front end with a person at it accepts input; papermill and nbval do not."""
-    from IPython.core.getipython import get_ipython
-
     kernel = getattr(get_ipython(), "kernel", None)
     return bool(kernel and kernel.get_parent().get("content", {}).get("allow_stdin"))

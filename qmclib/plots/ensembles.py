@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
 from qmclib.checks import Floats
 from qmclib.estimates import mean_and_error
 from qmclib.paper.iteration import has_marginal
+from qmclib.plots.layout import legend_on_top, log_scale
 from qmclib.plots.series import histogram, line, points
 from qmclib.plots.style import GREY
 from qmclib.qmc import QMCEnsemble
@@ -24,7 +26,7 @@ def levels(ax: Axes, spectrum: Spectrum, height: float = 0.07) -> None:
     >>> from matplotlib.figure import Figure
     >>> levels(Figure().subplots(), Spectrum([0, 1, 3]))
     """
-    energies = spectrum.energies[:: 1 + spectrum.energies.size // 2000]
+    energies = np.sort(spectrum.energies)[_thinned(spectrum.energies.size, 2000)]
     ax.vlines(energies, 0, height, transform=ax.get_xaxis_transform(), colors=GREY, lw=1.1)
 
 
@@ -42,7 +44,7 @@ def occupations(
         draw = line if method == "exact" or order.size > _CROWD else points
         draw(ax, energies, qmc.occupations(method)[order], method)
     if samples is not None:
-        some = order[:: 1 + order.size // _CROWD]
+        some = order[_thinned(order.size, _CROWD)]
         mean, error = mean_and_error(samples[:, some])
         points(ax, qmc.spectrum.energies[some], mean, "samples", error)
     ax.set(xlabel="$E_k$", ylabel=r"$\langle p_k \rangle$", ylim=(0, 1.12 * ax.dataLim.y1))
@@ -61,9 +63,8 @@ def ensembles_compared(ax: Axes, ensembles: Mapping[str, Ensemble], *, log: bool
         draw(ax, energies[(p > 0) | (not log)], p[(p > 0) | (not log)], kind)
     ax.set(xlabel="$E_k$", ylabel=r"$\langle p_k \rangle$")
     if log:  # show all of the QMC tail, and let the canonical one run out of the picture
-        tail = ensembles["qmc"].occupations()
-        ax.set(yscale="log", ylim=(max(tail[tail > 0].min() / 100, 1e-130), 2))
-    ax.legend(loc="upper right", frameon=True)
+        log_scale(ax, ensembles["qmc"].occupations(), [e.occupations() for e in ensembles.values()])
+    legend_on_top(ax)
 
 
 def marginals(
@@ -98,3 +99,9 @@ def marginals(
         histogram(ax, samples[:, k], (max(least, mean - 5 * spread), min(most, stop)))
     ax.set(xlim=(start, stop), ylim=(0, None))
     ax.locator_params(nbins=4)
+
+
+def _thinned(size: int, most: int) -> NDArray[np.intp]:
+    """About `most` even indices, and the three at each end, where a condensate would be."""
+    indices = np.arange(size)
+    return indices[(indices % (1 + size // most) == 0) | (np.minimum(indices, indices[::-1]) < 3)]

@@ -1,12 +1,9 @@
 """The style sheet, and the look of each kind of result, after the paper's captions."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib.style
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 SHEET = Path(__file__).with_name("qmclib.mplstyle")
 BLUE, RED, GREEN, MAGENTA, ORANGE = "#0072B2", "#D55E00", "#009E73", "#B8458F", "#E69F00"
@@ -43,43 +40,3 @@ def use_style() -> None:
     >>> use_style()
     """
     matplotlib.style.use(SHEET)
-
-
-def letter(axes: Iterable[Axes]) -> None:
-    """Letter panels (a), (b), … above their left corners, and in the CSV.
-
-    >>> letter(Figure().subplots(1, 2))
-    """
-    for index, ax in enumerate(axes):
-        ax.set_label("abcdefghijklmnopqrstuvwxyz"[index % 26] * (1 + index // 26))
-        ax.set_title(f"({ax.get_label()})", loc="left")
-
-
-def inset(ax: Axes, bounds: tuple[float, float, float, float], **labels: Any) -> Axes:
-    """A small panel at (left, bottom, width, height), in fractions of `ax`.
-
-    >>> small = inset(Figure().subplots(), (0.6, 0.6, 0.3, 0.3), xlabel="$E$")
-    """
-    small = ax.inset_axes(bounds, label="inset", **labels)
-    small.tick_params(labelsize=7.5, length=2.5, pad=2)
-    for axis in (small.xaxis, small.yaxis):
-        axis.label.set_fontsize(8.5)
-        axis.labelpad = 1.5
-    return small
-
-
-def legend_above(figure: Figure, columns: int | None = None) -> None:
-    """One legend for all panels, in which a name's line and marker share an entry.
-
-    >>> figure = Figure(layout="constrained")
-    >>> _ = figure.subplots().plot([0, 1], label="a line")
-    >>> legend_above(figure)
-    """
-    entries: dict[str, dict[Any, Any]] = {}
-    for ax in figure.axes:
-        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
-            marker = getattr(handle, "get_marker", lambda: "error bars")()
-            entries.setdefault(label, {}).setdefault(marker, handle)
-    handles: list[Any] = [tuple(variants.values()) for variants in entries.values()]
-    layout: dict[str, Any] = {"ncols": columns or len(entries), "handlelength": 3.4}
-    figure.legend(handles, list(entries), loc="outside upper center", **layout)
