@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 from qmclib import resources
-from qmclib.batch.pool import cores
+from qmclib.batch.workers.local import cores
 
 NOTEBOOK = "04_spin_subsystem"
 SEEDS = list(range(1, 9))

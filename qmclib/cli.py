@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 import qmclib
-from qmclib.batch import values
+from qmclib.batch.plan import values
 from qmclib.qmc import METHODS
 
 RUN_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -95,8 +95,8 @@ def figures(
     A NOTEBOOK is a shipped name or its start (04), `all`, or the path of your own. With none, the
     three that make the paper's figures are run.
     """
+    from qmclib.batch.dispatch import Workers
     from qmclib.batch.figures import make, plan
-    from qmclib.batch.runner import Workers
 
     if make(plan(names, pairs, params), out, Workers(timeout, jobs)):
         sys.exit(RUN_FAILED)
@@ -120,7 +120,7 @@ def sweep(
         parameters: {samples: 2000}
         grid: {seed: [1, 2, 3, 4]}
     """
-    from qmclib.batch.runner import Workers
+    from qmclib.batch.dispatch import Workers
     from qmclib.batch.sweep import make, plan
 
     if make(plan(file), out or Path("results", file.stem), Workers(timeout, jobs, scheduler)):
@@ -169,7 +169,7 @@ def occupations(
 @click.argument("folder", type=PATH, metavar="DIR")
 def notebooks(folder: Path) -> None:
     """Copy the notebooks to DIR, to work in. No file is overwritten."""
-    from qmclib.batch.notebooks import copy_out
+    from qmclib.batch.plan.notebooks import copy_out
 
     for path, fate in copy_out(folder).items():
         click.echo(f"{path}: {fate}")

@@ -11,7 +11,7 @@ import numpy as np
 import papermill
 import pytest
 
-from qmclib.batch import notebooks
+from qmclib.batch.plan import notebooks
 from qmclib.resources import NOTEBOOKS
 
 NAMES = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))

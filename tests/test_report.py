@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from qmclib import Spectrum, inputs, plots
-from qmclib.batch.report import parse
+from qmclib.batch.output.report_file import parse
 from qmclib.models import few_among_many, free_spins, twelve_levels
 from qmclib.report import Report, compare
 from qmclib.resources import DATA

@@ -1,5 +1,2 @@
-"""Run notebooks unattended: the paper's figures, parameter sweeps and their gallery.
-
-The command's own process only plans runs and stores results, and imports no Jupyter.
-`execute`, `kernel` and `notebook_page` belong to the workers.
-"""
+"""In: a command's notebooks and parameters. `plan` checks them, and `workers` run them.
+Out: a folder of figures or a sweep's summary, with a gallery, which `output` keeps."""

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from qmclib.batch import folders, gallery, manifest, notebooks, runs, values
-from qmclib.batch.notebooks import Notebook
-from qmclib.batch.runner import Errors, Workers, run_missing
-from qmclib.batch.runs import Given, Run
-from qmclib.batch.store import Store
+from qmclib.batch.dispatch import Errors, Workers, run_missing
+from qmclib.batch.output import gallery, ledger, manifest
+from qmclib.batch.output.store import Store
+from qmclib.batch.plan import notebooks, runs, values
+from qmclib.batch.plan.notebooks import Notebook
+from qmclib.batch.plan.runs import Given, Run
 
 PAPER = ("02_lambda_curves", "03_occupation_distributions", "04_spin_subsystem")
 
@@ -76,11 +77,11 @@ def make(planned: list[Run], out: Path, workers: Workers) -> Errors:
                 if name not in errors:
                     shown = stored[name].files.intersection(stored[name].report.files)
                     files = {file: (out / "runs" / name / file).read_bytes() for file in shown}
-                    folders.update(out, files, remove=before.report.files if before else ())
+                    ledger.update(out, files, remove=before.report.files if before else ())
             records = [found.record for found in stored.values()]
             page = gallery.render(
                 "The quantum micro-canonical ensemble", out, names, stored, errors
             )
-            folders.update(out, {manifest.FILE: manifest.encode(records), "index.html": page})
+            ledger.update(out, {manifest.FILE: manifest.encode(records), "index.html": page})
 
         return run_missing(planned, store, workers, publish)

@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from qmclib.batch.pool import cores, in_processes
+from qmclib.batch.workers.local import cores, in_processes
 
 CELL_TIMEOUT = 1800
 METADATA = {
@@ -27,7 +27,7 @@ def refresh(path: Path, scratch: Path) -> bool:
     import nbformat
     from nbclient import NotebookClient
 
-    from qmclib.batch import kernel
+    from qmclib.batch.workers import kernel
 
     before = path.read_bytes()
     try:

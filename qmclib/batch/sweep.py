@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qmclib.batch import folders, gallery, manifest, notebooks, runs, summary, values
-from qmclib.batch.library import sha256
-from qmclib.batch.notebooks import Notebook
-from qmclib.batch.runner import Errors, Workers, run_missing
-from qmclib.batch.runs import Given, Run, Setting
-from qmclib.batch.store import Store
+from qmclib.batch.dispatch import Errors, Workers, run_missing
+from qmclib.batch.output import gallery, ledger, manifest, summary
+from qmclib.batch.output.store import Store
+from qmclib.batch.plan import notebooks, runs, values
+from qmclib.batch.plan.checksums import sha256
+from qmclib.batch.plan.notebooks import Notebook
+from qmclib.batch.plan.runs import Given, Run, Setting
 
 KEYS = ("notebook", "parameters", "grid")
 MAX_RUNS = 100_000
@@ -106,6 +107,6 @@ def make(sweep: Sweep, out: Path, workers: Workers) -> Errors:
                 manifest.FILE: manifest.encode(records, sweep=sweep.definition),
                 "index.html": gallery.render(title, out, names, stored, errors, table),
             }
-            folders.update(out, files)
+            ledger.update(out, files)
 
         return run_missing(sweep.runs, store, workers, publish)

@@ -5,7 +5,7 @@ import json
 import pytest
 from batch_helpers import Project, refusal, write_notebook
 
-from qmclib.batch.store import Store
+from qmclib.batch.output.store import Store
 
 
 @pytest.fixture

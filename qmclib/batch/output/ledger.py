@@ -13,7 +13,7 @@ from pathlib import Path
 
 import click
 
-from qmclib.batch.library import sha256
+from qmclib.batch.plan.checksums import sha256
 
 LEDGER = ".qmclib.json"
 
@@ -45,8 +45,8 @@ def written(folder: Path) -> set[str]:
 
 def is_intact(folder: Path) -> bool:
     """Return whether files were written here, and all are as they were written."""
-    ledger = _read_ledger(folder)
-    return bool(ledger) and all(_checksum(folder / name) == checksum for name, checksum in ledger)
+    entries = _read_ledger(folder)
+    return bool(entries) and all(_checksum(folder / name) == checksum for name, checksum in entries)
 
 
 def _set_aside(path: Path) -> None:
@@ -72,5 +72,5 @@ def _read_ledger(folder: Path) -> Ledger:
     return set()
 
 
-def _write_ledger(folder: Path, ledger: Ledger) -> None:
-    _write(folder / LEDGER, json.dumps(sorted(ledger)).encode())
+def _write_ledger(folder: Path, entries: Ledger) -> None:
+    _write(folder / LEDGER, json.dumps(sorted(entries)).encode())

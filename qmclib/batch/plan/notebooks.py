@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from qmclib import resources
-from qmclib.batch import values
+from qmclib.batch.plan import values
 
 OUTPUT_DIR = "output_dir"
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import jinja2
 
-from qmclib.batch.store import Stored
-from qmclib.batch.summary import Table
+from qmclib.batch.output.store import Stored
+from qmclib.batch.output.summary import Rows
 
 _TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("qmclib.batch"),
+    loader=jinja2.PackageLoader("qmclib.batch.output"),
     autoescape=True,
     trim_blocks=True,
     lstrip_blocks=True,
@@ -29,7 +29,7 @@ def render(
     names: list[str],
     stored: dict[str, Stored],
     errors: dict[str, str],
-    summary: Table | None = None,
+    summary: Rows | None = None,
 ) -> bytes:
     """Return the page for these runs. One that failed may still have earlier results."""
     names = [name for name in names if name in stored or name in errors]

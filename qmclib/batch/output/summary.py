@@ -5,15 +5,15 @@ import io
 import json
 from typing import Any
 
-from qmclib.batch.runs import Run
-from qmclib.batch.store import Stored
+from qmclib.batch.output.store import Stored
+from qmclib.batch.plan.runs import Run
 
-Table = list[dict[str, Any]]
+Rows = list[dict[str, Any]]
 
 
 def tabulate(
     runs: list[Run], parameters: list[str], stored: dict[str, Stored], errors: dict[str, str]
-) -> Table:
+) -> Rows:
     """Return each run's parameters, status, key numbers, name and error."""
     taken = {"status", "run", "error"}
 
@@ -38,7 +38,7 @@ def tabulate(
     return table
 
 
-def encode(table: Table) -> bytes:
+def encode(table: Rows) -> bytes:
     text = io.StringIO()
     rows = [list(table[0]), *(list(row.values()) for row in table)]
     csv.writer(text).writerows(map(_cell, row) for row in rows)

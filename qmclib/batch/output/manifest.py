@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from qmclib.batch import library
-from qmclib.batch.runs import Given, Run
+from qmclib.batch.plan import checksums
+from qmclib.batch.plan.runs import Given, Run
 
 FORMAT_VERSION = 1
 FILE = "manifest.json"
@@ -19,7 +19,7 @@ _NEEDED = {"name": str, "notebook": str, "parameters": dict, "inputs": dict, "fi
 
 def record(run: Run) -> Record:
     """Describe a run that is about to start on this machine."""
-    checksum = library.checksum()
+    checksum = checksums.checksum()
     return {
         "name": run.name,
         "notebook": run.notebook.address,
@@ -28,9 +28,9 @@ def record(run: Run) -> Record:
             name: {"path": str(file.path), "sha256": file.sha256}
             for name, file in run.inputs.items()
         },
-        "versions": library.versions(),
+        "versions": checksums.versions(),
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
-        "notebook_sha256": library.sha256(run.notebook.text.encode()),
+        "notebook_sha256": checksums.sha256(run.notebook.text.encode()),
         "library_sha256": checksum,
         "fingerprint": run.fingerprint(checksum),
     }
@@ -71,13 +71,13 @@ def given(record: Record, folder: Path) -> dict[str, Given]:
 
 def warn_of_changes(records: dict[str, Record], runs: list[Run]) -> None:
     """Say so when a repeat cannot promise the numbers recorded under the runs' names."""
-    checksum, changed = library.checksum(), set()
+    checksum, changed = checksums.checksum(), set()
     for run in runs:
         if not (record := records.get(run.name)):
             continue
         if record.get("library_sha256") != checksum:
             changed.add("the library")
-        if record.get("notebook_sha256") != library.sha256(run.notebook.text.encode()):
+        if record.get("notebook_sha256") != checksums.sha256(run.notebook.text.encode()):
             changed.add(f"notebook {run.notebook.name}")
         for name, file in run.inputs.items():
             if record["inputs"].get(name, {}).get("sha256") != file.sha256:

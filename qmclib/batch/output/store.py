@@ -9,8 +9,8 @@ from pathlib import Path
 
 import filelock
 
-from qmclib.batch import folders, manifest, report
-from qmclib.batch.runs import Result, Run
+from qmclib.batch.output import ledger, manifest, report_file
+from qmclib.batch.plan.runs import Result, Run
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Stored:
     """A finished run, as its folder describes it."""
 
     record: manifest.Record
-    report: report.Report
+    report: report_file.ReportFile
     files: set[str]
 
 
@@ -54,12 +54,14 @@ class Store:
     def load(self, name: str) -> Stored | None:
         """Return the last good results under this name, if there are any."""
         folder = self.root / "runs" / name
-        files = folders.written(folder)
+        files = ledger.written(folder)
         try:
             path = folder / manifest.FILE
             (record,) = manifest.records(json.loads(path.read_bytes()), path)
-            content = (folder / report.FILE).read_bytes() if report.FILE in files else b"{}"
-            return Stored(record, report.parse(content), files)
+            content = (
+                (folder / report_file.FILE).read_bytes() if report_file.FILE in files else b"{}"
+            )
+            return Stored(record, report_file.parse(content), files)
         except (OSError, ValueError, KeyError, TypeError):
             return None
 
@@ -70,7 +72,7 @@ class Store:
         """Return whether running this again would only give what is there."""
         stored = self.load(run.name)
         same = stored is not None and stored.record["fingerprint"] == run.fingerprint(library)
-        return same and folders.is_intact(self.root / "runs" / run.name)
+        return same and ledger.is_intact(self.root / "runs" / run.name)
 
     def keep(self, run: Run, result: Result) -> None:
         """Store a result. A failure does not touch the last good one."""
@@ -78,13 +80,13 @@ class Store:
         if result.error is None:
             self._replace(run.name, result.files)
         elif result.files:
-            folders.update(self.root / "failed" / run.name, result.files)
+            ledger.update(self.root / "failed" / run.name, result.files)
 
     def forget_failure(self, run: Run) -> None:
         folder = self.root / "failed" / run.name
-        if names := folders.written(folder):
-            folders.update(folder, {}, remove=names)
-            (folder / folders.LEDGER).unlink()
+        if names := ledger.written(folder):
+            ledger.update(folder, {}, remove=names)
+            (folder / ledger.LEDGER).unlink()
             with contextlib.suppress(OSError):  # not empty
                 folder.rmdir()
                 folder.parent.rmdir()
@@ -93,7 +95,7 @@ class Store:
         folder, new = self.root / "runs" / name, self._new / name
         if folder.exists():
             shutil.copytree(folder, new, symlinks=True)  # for what the user has put there
-        folders.update(new, files, remove=folders.written(new))
+        ledger.update(new, files, remove=ledger.written(new))
         for parent in (folder.parent, self._old):
             parent.mkdir(exist_ok=True)
         try:

@@ -12,8 +12,9 @@ from typing import Any
 
 from tqdm import tqdm
 
-from qmclib.batch import library, pool
-from qmclib.batch.runs import Result, Run
+from qmclib.batch.plan import checksums
+from qmclib.batch.plan.runs import Result, Run
+from qmclib.batch.workers import local
 
 Work = Callable[[Run, Path], Result]
 
@@ -46,7 +47,7 @@ def on_cluster(
     with client:
         if not client.nthreads():
             tqdm.write(f"Waiting for a worker to join {address}", sys.stderr)
-        checksum = library.checksum()
+        checksum = checksums.checksum()
         # Sent once, and as tasks: unlike scattered data, those survive a worker's death.
         contents = {file.sha256: file.content for run in runs for file in run.inputs.values()}
         sent = {key: client.submit(bytes, content) for key, content in contents.items()}
@@ -80,11 +81,11 @@ def on_cluster(
 def _task(work: Work, run: Run, checksum: str, files: dict[str, bytes]) -> Result:
     import distributed
 
-    import qmclib.batch.preload  # noqa: F401
+    import qmclib.batch.workers.preload  # noqa: F401
 
     worker: Any = distributed.get_worker()
-    if library.checksum() != checksum:
-        found = ", ".join(f"{name} {version}" for name, version in library.versions().items())
+    if checksums.checksum() != checksum:
+        found = ", ".join(f"{name} {version}" for name, version in checksums.versions().items())
         return Result(
             error=f"worker {worker.name} has another qmclib, numpy, scipy or matplotlib than "
             f"this machine ({found}); install the same on both"
@@ -96,10 +97,10 @@ def _task(work: Work, run: Run, checksum: str, files: dict[str, bytes]) -> Resul
         # Dask cannot stop a running task; it only marks it when the client has gone.
         while not ended.wait(0.5):
             if task.state == "cancelled":
-                pool.kill_kernel(scratch)
+                local.kill_kernel(scratch)
 
-    pool.shorten_temporary_paths()
-    with pool.scratch_folder() as scratch:
+    local.shorten_temporary_paths()
+    with local.scratch_folder() as scratch:
         threading.Thread(target=stop_when_abandoned, args=[scratch], daemon=True).start()
         try:
             return work(replace(run, inputs=inputs), Path(scratch))

@@ -16,7 +16,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers.python import PythonLexer
 
-from qmclib.batch import gallery
+from qmclib.batch.output import gallery
 
 
 def render(notebook: Any, title: str) -> bytes:

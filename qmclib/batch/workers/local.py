@@ -88,7 +88,7 @@ def _context() -> BaseContext:
         return multiprocessing.get_context("spawn")
     from multiprocessing import forkserver
 
-    forkserver.set_forkserver_preload(["qmclib.batch.preload"])
+    forkserver.set_forkserver_preload(["qmclib.batch.workers.preload"])
     # Ctrl-C reaches the whole process group; the server and its workers inherit deafness to it.
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     # And a user's own random.py or numbers.py in this folder must not replace Python's.

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from qmclib.batch import library, pool
-from qmclib.batch.runs import Result, Run
-from qmclib.batch.store import Store
+from qmclib.batch.output.store import Store
+from qmclib.batch.plan import checksums
+from qmclib.batch.plan.runs import Result, Run
+from qmclib.batch.workers import local
 
 Errors = dict[str, str]
 
@@ -28,7 +29,7 @@ def run_missing(
     runs: list[Run], store: Store, workers: Workers, publish: Callable[[Errors], None]
 ) -> Errors:
     """Bring the store up to date, and return why runs failed. `publish` sees Ctrl-C's too."""
-    checksum = library.checksum()
+    checksum = checksums.checksum()
     missing = [run for run in runs if not store.is_current(run, checksum)]
     errors = {run.name: "not finished" for run in missing}
     for run in runs:
@@ -51,11 +52,11 @@ def run_missing(
     try:
         with tqdm(total=len(missing), unit="run", disable=not missing, smoothing=0) as bar:
             if missing and workers.scheduler:
-                from qmclib.batch.cluster import on_cluster
+                from qmclib.batch.workers.cluster import on_cluster
 
                 on_cluster(work, missing, done, workers.scheduler, workers.jobs)
             elif missing:
-                pool.in_processes(work, missing, done, workers.jobs or _default_jobs(len(missing)))
+                local.in_processes(work, missing, done, workers.jobs or _default_jobs(len(missing)))
     finally:
         publish(errors)
     print(
@@ -67,11 +68,11 @@ def run_missing(
 
 def _default_jobs(runs: int) -> int:
     """One run a core; but three runs on two cores end sooner together than in two rounds."""
-    return runs if runs < 2 * pool.cores() else pool.cores()
+    return runs if runs < 2 * local.cores() else local.cores()
 
 
 def _execute(run: Run, scratch: Path, timeout: int) -> Result:
-    from qmclib.batch.execute import execute  # only workers pay for importing Jupyter
+    from qmclib.batch.workers.execute import execute  # only workers pay for importing Jupyter
 
     return execute(run, scratch, timeout)
 

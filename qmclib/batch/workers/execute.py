@@ -7,9 +7,10 @@ from typing import Any
 import nbformat
 import papermill
 
-from qmclib.batch import kernel, manifest, notebook_page, report
-from qmclib.batch.notebooks import OUTPUT_DIR
-from qmclib.batch.runs import Result, Run
+from qmclib.batch.output import manifest, notebook_page, report_file
+from qmclib.batch.plan.notebooks import OUTPUT_DIR
+from qmclib.batch.plan.runs import Result, Run
+from qmclib.batch.workers import kernel
 
 INPUTS = ".inputs"
 
@@ -38,7 +39,7 @@ def execute(run: Run, scratch: Path, timeout: int) -> Result:
             for path in folder.rglob("*")
             if path.is_file()
         }
-        report.parse(files.get(report.FILE, b"{}"))
+        report_file.parse(files.get(report_file.FILE, b"{}"))
     except Exception as error:
         return Result(_copies(run, started[0]) if started else {}, kernel.explain(error, timeout))
     return Result(files | _copies(run, started[0]) | {manifest.FILE: manifest.encode([record])})

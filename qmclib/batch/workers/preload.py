@@ -9,5 +9,4 @@ if "jsonschema" not in sys.modules:
     import_module("jsonschema")
     del sys.modules["rfc3987_syntax"]
 
-for module in ("qmclib.cli", "qmclib.batch.runner", "qmclib.batch.execute"):
-    import_module(module)
+import_module("qmclib.batch.workers.execute")

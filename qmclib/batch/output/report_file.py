@@ -14,7 +14,7 @@ _FIELDS = {
 
 
 @dataclass(frozen=True)
-class Report:
+class ReportFile:
     figures: list[dict[str, str]] = field(default_factory=list)
     tables: list[dict[str, str]] = field(default_factory=list)
     statements: list[dict[str, str]] = field(default_factory=list)
@@ -29,7 +29,7 @@ class Report:
         return [name for name in names if PurePath(name).name == name]
 
 
-def parse(content: bytes) -> Report:
+def parse(content: bytes) -> ReportFile:
     """Read a report, of which every section is optional."""
     try:
         document = json.loads(content)
@@ -43,4 +43,4 @@ def parse(content: bytes) -> Report:
         }
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError) as error:
         raise ValueError(f"the notebook wrote a malformed {FILE} ({error!r:.100})") from None
-    return Report(**lists, numbers=numbers)
+    return ReportFile(**lists, numbers=numbers)

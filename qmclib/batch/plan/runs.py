@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qmclib.batch import values
-from qmclib.batch.library import sha256
-from qmclib.batch.notebooks import OUTPUT_DIR, Notebook
+from qmclib.batch.plan import values
+from qmclib.batch.plan.checksums import sha256
+from qmclib.batch.plan.notebooks import OUTPUT_DIR, Notebook
 
 
 class Given(NamedTuple):

@@ -8,8 +8,9 @@ import nbformat
 import pytest
 from batch_helpers import Project
 
-from qmclib.batch import notebooks, report
-from qmclib.batch.notebook_page import mathml, render
+from qmclib.batch.output import report_file
+from qmclib.batch.output.notebook_page import mathml, render
+from qmclib.batch.plan import notebooks
 
 MARKDOWN = r"""# A line
 
@@ -49,7 +50,7 @@ def test_every_formula_of_the_shipped_notebooks_is_converted(tmp_path):
 @pytest.mark.parametrize("content", [b"[]", b'{"figures": [{}]}', b'{"numbers": {"a": "1"}}'])
 def test_a_malformed_report_is_named(content):
     with pytest.raises(ValueError, match="malformed report"):
-        report.parse(content)
+        report_file.parse(content)
 
 
 @pytest.mark.browser

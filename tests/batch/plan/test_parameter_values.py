@@ -1,7 +1,8 @@
 import pytest
 from batch_helpers import write_notebook
 
-from qmclib.batch import figures, notebooks, values
+from qmclib.batch import figures
+from qmclib.batch.plan import notebooks, values
 
 CELL = """
 samples = 2000  # help with an = sign

@@ -6,10 +6,12 @@ from pathlib import Path
 import pytest
 from batch_helpers import Project, write_notebook
 
-from qmclib.batch import figures, folders, library, manifest, summary
-from qmclib.batch.report import Report
-from qmclib.batch.runs import Result
-from qmclib.batch.store import Store, Stored
+from qmclib.batch import figures
+from qmclib.batch.output import ledger, manifest, summary
+from qmclib.batch.output.report_file import ReportFile
+from qmclib.batch.output.store import Store, Stored
+from qmclib.batch.plan import checksums
+from qmclib.batch.plan.runs import Result
 
 
 @pytest.fixture
@@ -29,11 +31,11 @@ def visible(folder):
 
 def test_the_users_files_and_edits_survive(tmp_path):
     (tmp_path / "index.html").write_text("theirs")
-    folders.update(tmp_path, {"index.html": b"1", "a.csv": b"1", "b.csv": b"1", "c.csv": b"1"})
+    ledger.update(tmp_path, {"index.html": b"1", "a.csv": b"1", "b.csv": b"1", "c.csv": b"1"})
     for name in ("a.csv", "b.csv", "notes.txt"):
         (tmp_path / name).write_text("edited")
 
-    folders.update(tmp_path, {"index.html": b"2", "a.csv": b"2"}, remove=["b.csv", "c.csv"])
+    ledger.update(tmp_path, {"index.html": b"2", "a.csv": b"2"}, remove=["b.csv", "c.csv"])
 
     assert visible(tmp_path) == {
         "index.html": "2",
@@ -80,7 +82,7 @@ def test_the_library_checksum_covers_data_but_not_sweep_files(tmp_path, monkeypa
     seen = []
     for name in ("a.py", "paper.mplstyle", "levels.txt", "sweep.yml"):
         (tmp_path / name).write_text("1")
-        seen.append(library.checksum())
+        seen.append(checksums.checksum())
     assert len(set(seen[:3])) == 3
     assert seen[3] == seen[2]
 
@@ -108,7 +110,7 @@ def test_a_kill_at_each_step_of_a_replacement_leaves_one_whole_run(project, monk
 
 def test_summary_columns_never_collide(project):
     write_notebook(project.root / "line.ipynb", parameters="status = 1\nenergy = 2")
-    stored = Stored({}, Report(numbers={"energy": 3, "error": 4}), set())
+    stored = Stored({}, ReportFile(numbers={"energy": 3, "error": 4}), set())
     (row,) = summary.tabulate([planned()], ["status", "energy"], {"line": stored}, {})
     assert row == {
         "parameter_status": 1,
