@@ -1,6 +1,12 @@
 """In: a user's file. `formats` and `text` split it into parts, and `choosing` picks among them.
 Out: a spectrum or a Hamiltonian. Each stage refuses what it cannot be sure of."""
 
-from qmclib.reading.files import Reading, read_described, read_hamiltonian, read_spectrum
+from qmclib.reading.files import (
+    Reading,
+    read_array,
+    read_described,
+    read_hamiltonian,
+    read_spectrum,
+)
 
-__all__ = ["Reading", "read_described", "read_hamiltonian", "read_spectrum"]
+__all__ = ["Reading", "read_array", "read_described", "read_hamiltonian", "read_spectrum"]

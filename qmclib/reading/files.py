@@ -7,21 +7,28 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from scipy import sparse
 
 from qmclib.matrices import Matrix, hermitian_matrix, rejoin_degenerate, to_diagonalise
 from qmclib.reading.choosing import columns, parts
-from qmclib.reading.content.choice import Choice
+from qmclib.reading.content.choice import Choice, Column
 from qmclib.reading.formats import detect
 from qmclib.spectrum import Spectrum
 
+FilePath = str | os.PathLike[str]
+
 
 class Reading:
-    """What a file held: its `spectrum`, its `hamiltonian` or None, and a one-line `description`."""
+    """What a file held: its `spectrum`, its `hamiltonian` or None, and a one-line `description`.
 
-    def __init__(self, content: Spectrum | Matrix, description: str) -> None:
-        self._content = content
+    `dims` are the dimensions of the Hamiltonian's parts if the file tells them, and else None.
+    """
+
+    def __init__(
+        self, content: Spectrum | Matrix, description: str, dims: tuple[int, ...] | None = None
+    ) -> None:
+        self._content, self.description, self.dims = content, description, dims
         self.hamiltonian = None if isinstance(content, Spectrum) else content
-        self.description = description
 
     @cached_property
     def spectrum(self) -> Spectrum:
@@ -33,25 +40,32 @@ class Reading:
 
 
 def read_spectrum(
-    path: str | os.PathLike[str],
-    column: str | int | None = None,
-    degeneracy_column: str | int | None = None,
+    path: FilePath,
+    column: Column = None,
+    degeneracy_column: Column = None,
+    *,
+    log_base: float | str | None = None,
+    ground_degeneracy: int | None = None,
 ) -> Spectrum:
     """Read energy levels, in the file's order, or the eigenvalues of a Hermitian matrix.
 
-    The file may be text or CSV, printed output, .npy, .npz, .mat or MatrixMarket. `column` and
-    `degeneracy_column` take a header name, a variable's name, or a number from 0. An ambiguous
-    file raises a ValueError that shows its columns and the value of `column` that settles it.
+    `column` and `degeneracy_column` take a header name, a variable's name, or a number from 0.
+    `log_base` ("e", 10, 2) says that the degeneracies are logarithms, and `ground_degeneracy` fixes
+    their scale. An ambiguous file raises a ValueError that shows its columns and the choices.
 
     >>> from qmclib.resources import DATA
     >>> spectrum = read_spectrum(DATA / "twelve_levels.txt")
     >>> spectrum.dimension, float(spectrum.energies.min())
     (12, -1.27)
     """
-    return read_described(path, column, degeneracy_column).spectrum
+    reading = read_described(
+        path, column, degeneracy_column, log_base=log_base, ground_degeneracy=ground_degeneracy
+    )
+    with _naming(path):
+        return reading.spectrum
 
 
-def read_hamiltonian(path: str | os.PathLike[str]) -> Matrix:
+def read_hamiltonian(path: FilePath) -> Matrix:
     """Read a finite Hermitian matrix: a sparse array if it was saved as one, else an ndarray.
 
     Of several variables, it takes the only square one, or the one named H or hamiltonian.
@@ -65,25 +79,43 @@ def read_hamiltonian(path: str | os.PathLike[str]) -> Matrix:
         return hermitian_matrix(table.matrix(), "the matrix")
 
 
+def read_array(path: FilePath) -> Matrix:
+    """Read any matrix, dense or sparse. A single row or column is a list, of integers if whole."""
+    with _naming(path):
+        array = parts.pick_array(detect.read_parts(Path(path).expanduser(), ",")).array()
+        if not np.isfinite(array.data if sparse.issparse(array) else array).all():
+            raise ValueError("the array has NaN or inf entries")
+    if sparse.issparse(array):
+        return sparse.csr_array(array)
+    array = array if array.imag.any() else array.real
+    whole = np.isrealobj(array) and not (array % 1).any() and abs(array).max() < 2**53
+    return array if min(array.shape) > 1 else array.ravel().astype(int if whole else array.dtype)
+
+
 def read_described(
-    path: str | os.PathLike[str],
-    column: str | int | None = None,
-    degeneracy_column: str | int | None = None,
+    path: FilePath,
+    column: Column = None,
+    degeneracy_column: Column = None,
+    *,
+    log_base: float | str | None = None,
+    ground_degeneracy: int | None = None,
 ) -> Reading:
     """Read as `read_spectrum` does, and tell what was found."""
     with _naming(path):
-        choice = Choice.from_options(column, degeneracy_column)
+        choice = Choice.checked(column, degeneracy_column, log_base, ground_degeneracy)
         found = detect.read_parts(Path(path).expanduser(), choice.separator)
         table, choice = parts.pick_levels(found, choice)
         matrix = columns.hamiltonian(table, choice)
         if matrix is None:
             return Reading(*columns.spectrum(table, choice))
         size = matrix.shape[0]
-        return Reading(matrix, f"{size} eigenvalues of a {size} x {size} Hermitian matrix")
+        return Reading(
+            matrix, f"{size} eigenvalues of a {size} x {size} Hermitian matrix", table.dims
+        )
 
 
 @contextmanager
-def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
+def _naming(path: FilePath) -> Iterator[None]:
     try:
         yield
     except ValueError as error:

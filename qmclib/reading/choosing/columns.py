@@ -7,7 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from qmclib.checks import Floats
+from qmclib.levels import in_words
 from qmclib.matrices import Matrix, hermitian_matrix, is_hermitian, square_matrix
+from qmclib.reading.choosing import weights
 from qmclib.reading.content import names, numerals
 from qmclib.reading.content.choice import ALL, NONE, Choice, Column, option
 from qmclib.reading.content.table import RawTable, is_sorted
@@ -17,10 +19,10 @@ from qmclib.spectrum import Spectrum
 def hamiltonian(table: RawTable, choice: Choice) -> Matrix | None:
     """The Hermitian matrix that the table is, unless a name or an option makes it a list."""
     if sparse.issparse(table.cells):
-        if choice.column is not None or choice.wants_degeneracies:
+        if choice.wants_table:
             raise ValueError("a sparse matrix has no columns to choose; leave the options out")
         return hermitian_matrix(table.cells, "the matrix")
-    if choice.column is not None or choice.wants_degeneracies or len(table.cells) < 2:
+    if choice.wants_table or len(table.cells) < 2:
         return None
     if names.find(names.ENERGY, table.names) or names.find(names.DEGENERACY, table.names):
         return None
@@ -42,13 +44,19 @@ def spectrum(table: RawTable, choice: Choice) -> tuple[Spectrum, str]:
         energy = _energy_column(table, choice, degeneracy)
     if energy == degeneracy:
         raise ValueError(f"{table.label(energy)} cannot be both the energies and the degeneracies")
-    result = Spectrum(
-        _energies(table, energy), None if degeneracy is None else _degeneracies(table, degeneracy)
-    )
+    if degeneracy is not None:
+        result, how = weights.spectrum(_energies(table, energy), table, degeneracy, choice)
+    elif choice.wants_degeneracies:
+        raise ValueError(
+            f"log_base and ground_degeneracy need a degeneracy_column, one of\n{table.preview()}"
+        )
+    else:
+        result = Spectrum(_energies(table, energy))
     levels = result.energies.size
     description = f"{levels} level{'s' * (levels > 1)}"
     if degeneracy is not None:
-        description += f" ({result.dimension} states)"
+        states = result.dimension
+        description += f" ({states if states < 10**15 else in_words(states)} states)"
     if table.names or table.width > 1:
         description += f" from {table.label(energy)}"
     elif table.lines is not None:
@@ -56,7 +64,7 @@ def spectrum(table: RawTable, choice: Choice) -> tuple[Spectrum, str]:
     if choice.part:
         description += f" in {choice.part!r}"
     if degeneracy is not None:
-        description += f", degeneracies from {table.label(degeneracy)}"
+        description += f", degeneracies from {table.label(degeneracy)}{how}"
     return result, description
 
 
@@ -100,17 +108,20 @@ def _position(table: RawTable, wanted: Column, name: str) -> int | None:
 
 
 def _degeneracy_column(table: RawTable, choice: Choice, energy: int | None) -> int | None:
+    if choice.degeneracy_column == NONE:
+        return None
     if choice.degeneracy_column is not None:
-        if not choice.wants_degeneracies:
-            return None
         return _position(table, choice.degeneracy_column, "degeneracy_column")
-    named = [j for j in names.find(names.DEGENERACY, table.names) if j != energy]
+    others = tuple("" if j == energy else name for j, name in enumerate(table.names))
+    named = names.weights(others)
+    if energy is None and not names.find(names.ENERGY, others):  # omega may be the levels
+        named = [j for j in named if not names.means(names.DENSITY, others[j])]
     if len(named) == 1:
         return named[0]
     likely = named or [
         j
-        for j in names.find(names.PERHAPS_DEGENERACY, table.names)
-        if j != energy and table.width > 1 and _is_whole(table, j) and table.values(j).min() >= 1
+        for j in names.find(names.PERHAPS_DEGENERACY, others)
+        if table.width > 1 and _is_whole(table, j) and table.values(j).min() >= 0
     ]
     if likely:
         raise ValueError(
@@ -203,22 +214,3 @@ def _energies(table: RawTable, column: int) -> Floats:
     if imaginary.any():
         raise table.error(int(imaginary.argmax()), column, "has an imaginary part above round-off")
     return values.real
-
-
-def _degeneracies(table: RawTable, column: int) -> list[int]:
-    advice = f"For levels without degeneracies, pass {option('degeneracy_column', NONE)}"
-    values = table.values(column)
-    valid = np.isfinite(values) & (values == values.real.round()) & (values.real >= 1)
-    if not valid.all():
-        cause = f"is not a degeneracy, which is an integer of at least 1. {advice}"
-        raise table.error(int(valid.argmin()), column, cause)
-    cells = list(map(str, table.cells[:, column].tolist()))
-    if any(map(str.isdecimal, cells)) or "," in cells[0]:
-        for row, cell in enumerate(cells):
-            if cell.endswith((".000", ",000")) and numerals.may_group_thousands(cell):
-                raise table.error(row, column, "may have a thousands separator. Save it without")
-    # From the digits where there are any: a float holds only 16 of them.
-    return [
-        int(cell if cell.isdecimal() else value)
-        for cell, value in zip(cells, values.real.tolist(), strict=True)
-    ]

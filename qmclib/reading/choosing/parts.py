@@ -22,6 +22,14 @@ def pick_matrix(parts: list[Part]) -> RawTable:
     )
 
 
+def pick_array(parts: list[Part]) -> RawTable:
+    """The only part, or the only one that is more than a parameter."""
+    arrays = [part for part in parts if math.prod(part.shape) > 1 or part.line] or parts
+    if len(arrays) > 1:
+        raise ValueError(f"found {len(arrays)} arrays:\n{_listing(arrays)}\nSave one alone")
+    return arrays[0].load()
+
+
 def pick_levels(parts: list[Part], choice: Choice) -> tuple[RawTable, Choice]:
     """The table that holds the levels, and what remains of the choice within it."""
     by_name = {part.name: part for part in parts}
@@ -66,11 +74,8 @@ def _with_degeneracies(
 ) -> tuple[RawTable, Choice]:
     """Set a variable of degeneracies beside a variable of energies."""
     if choice.degeneracy_column is None:
-        found = [
-            name
-            for name, part in parts.items()
-            if names.means(names.DEGENERACY, name) and math.prod(part.shape) > 1
-        ]
+        lists = tuple(name for name, part in parts.items() if math.prod(part.shape) > 1)
+        found = [lists[j] for j in names.weights(lists) if lists[j] != choice.part]
     else:
         found = [name for name in parts if name == choice.degeneracy_column]
     if not found or choice.part in ("", ALL, *found):
@@ -84,7 +89,9 @@ def _with_degeneracies(
             f"Name a list of the same length, or pass {option('degeneracy_column', NONE)}"
         )
     cells = np.hstack([t.flattened().cells.astype(object) for t in (table, counts)])
-    return RawTable(cells, (choice.part, found[0])), Choice(0, 1)
+    return RawTable(cells, (choice.part, found[0])), choice._replace(
+        column=0, degeneracy_column=1, part=""
+    )
 
 
 def _joined(parts: list[Part]) -> RawTable:

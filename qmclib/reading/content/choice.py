@@ -1,9 +1,11 @@
 """What the user asked for, and how a message tells them what to ask for."""
 
+import math
 import shlex
 from typing import NamedTuple
 
 from qmclib import checks
+from qmclib.reading.content import numerals
 
 Column = str | int | None
 
@@ -12,19 +14,34 @@ NONE = "none"
 
 
 class Choice(NamedTuple):
-    """The two options, and the part of the file that they have already picked, if any."""
+    """The options, and the part of the file that they have already picked, if any."""
 
     column: Column = None
     degeneracy_column: Column = None
+    log_base: float | None = None
+    ground_degeneracy: int | None = None
     part: str = ""
 
     @classmethod
-    def from_options(cls, column: Column, degeneracy_column: Column) -> "Choice":
-        return cls(_checked(column, "column"), _checked(degeneracy_column, "degeneracy_column"))
+    def checked(cls, column: Column, weights: Column, base: object, ground: object) -> "Choice":
+        number = math.e if base == "e" else numerals.parse(str(base)).real
+        if base is not None and not 1 < number < math.inf:
+            raise ValueError(f"log_base must be 'e' or a number above 1, got {base!r}")
+        return cls(
+            _checked(column, "column"),
+            _checked(weights, "degeneracy_column"),
+            None if base is None else number,
+            None if ground is None else checks.whole_number(ground, "ground_degeneracy", 1),
+        )
 
     @property
     def wants_degeneracies(self) -> bool:
-        return self.degeneracy_column not in (None, NONE)
+        named = self.degeneracy_column not in (None, NONE)
+        return named or bool(self.log_base or self.ground_degeneracy)
+
+    @property
+    def wants_table(self) -> bool:
+        return self.column is not None or self.wants_degeneracies
 
     @property
     def separator(self) -> str | None:

@@ -1,9 +1,10 @@
 """What the name of a column or a variable says about its content."""
 
 import re
+import unicodedata
 
-_UNIT = r"[mkµμun]?ev|[kmgt]?hz|m?k|ry|ha|hartrees?|a\.?u\.?|cm\^?-1|1/cm|k?j(/mol)?|kcal/mol"
-_SUBSCRIPT = r"(_?\{?[nijk]\}?)?"
+_UNIT = r"[mkµμun]?ev|[kmgt]?hz|m?k|ry|ha|hartrees?|a\.?u\.?|cm\^?[-−]1|1/cm|k?j(/mol)?|kcal/mol"
+_SUBSCRIPT = r"(_?[nijk])?"
 
 UNIT = re.compile(rf"[(\[].*[)\]]|<(dbl|int|num|chr|char|fct|lgl|cpl)>|{_UNIT}")
 ENERGY = re.compile(
@@ -11,9 +12,15 @@ ENERGY = re.compile(
     r"|(energy[ _])?eigen[ _]?(values?|werte?)|e(ig)?_?vals?|eigs|spectrum"
 )
 DEGENERACY = re.compile(rf"g{_SUBSCRIPT}|degs?|mult|d[eé]g[eé]n.*|multiplicit.*|entartung")
+DENSITY = re.compile(r"dos|omega|ω|rho|ρ|density[ _]of[ _]states|[ndw][(\[]e[)\]]|g_?(of_)?e")
+LOGARITHM = re.compile(
+    r"(ln|lg|log[ _]?(?:e|2|10)?)[ _(\[]*"
+    rf"({DEGENERACY.pattern}|{DENSITY.pattern}|w|counts?|n?_?states)([\W_].*)?"
+)
 PERHAPS_DEGENERACY = re.compile(
     r".*(degen|multipl).*|counts?|weights?|d|dim|(n|num|number)?[ _]?(of )?states|2[jsl] ?\+ ?1"
 )
+ENTROPY = re.compile(r"entropy|s\(e\)")
 INDEX = re.compile(r"|unnamed: 0|#|[nik]|idx|index|nr|no|level|state")
 HAMILTONIAN = re.compile(r"h|ham|hamiltonian")
 SUMMARY = re.compile(r"totals?|sum|mean|average|min|max|std")
@@ -23,9 +30,24 @@ PROSE = re.compile(r"of|in|for|the|and|at|with|from|are|is|levels|values|spectru
 
 def means(meaning: re.Pattern[str], name: str) -> bool:
     """Whether the name has that meaning, whatever its case, its punctuation and its unit."""
-    name = name.casefold().strip()
+    name = _plain(name)
     bare = re.sub(rf"(?<=\w)(\s*[(\[].*[)\]]|(,? in |[ _/,]+)({_UNIT}))$", "", name.rstrip(":"))
     return bool(meaning.fullmatch(name) or meaning.fullmatch(bare.rstrip(".")))
+
+
+def weights(names: tuple[str, ...]) -> list[int]:
+    """The positions of the names that stand for degeneracies, of the surest kind there is."""
+    return find(DEGENERACY, names) or find(LOGARITHM, names) or find(DENSITY, names)
+
+
+def logarithm(name: str) -> str:
+    """How the name spells its logarithm, as in ln, log or log10; empty if it is none."""
+    found = LOGARITHM.fullmatch(_plain(name))
+    return re.sub("[ _]", "", found[1]) if found else "log" * means(ENTROPY, name)
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[$\\{}]", "", unicodedata.normalize("NFKC", name)).casefold().strip()
 
 
 def find(meaning: re.Pattern[str], names: tuple[str, ...]) -> list[int]:

@@ -1,6 +1,7 @@
 """Numbers as programs and people spell them."""
 
 import re
+from decimal import Decimal
 
 _DIGITS = r"(?:\d++\.?+\d*+|\.\d++)(?:[eEdD][-+]?\d++)?+"
 _MISSING = (
@@ -67,6 +68,14 @@ def parse(cell: str) -> complex:
         return complex(cell.replace("I", "j") if cell.lstrip("+-") == "I" else cell)
     except (ValueError, ArithmeticError):
         return float("nan")
+
+
+def count(cell: str, value: complex) -> int | None:
+    """The number of states that a cell with this value stands for, or None if it is none."""
+    if value.real >= 2**53 and re.fullmatch(r"\+?\d+[.,]?\d*([eEdD]\+?\d{1,5})?", cell):
+        return int(Decimal(cell.replace(",", ".").lower().replace("d", "e")))  # beyond a float
+    whole = 0 <= value.real < float("inf") and abs(value - round(value.real)) <= 1e-9 * abs(value)
+    return round(value.real) if whole else None
 
 
 def may_group_thousands(cell: str) -> bool:

@@ -23,16 +23,17 @@ class RawTable:
     lines: NDArray[np.int64] | None = None  # the line of each row of a text file
     separator: str | None = None  # None stands for blanks
     doubt: str = ""  # why these cells, now in one column, may not be one list
+    dims: tuple[int, ...] | None = None  # of the parts that a Hamiltonian acts on
 
     @property
     def width(self) -> int:
         return int(self.cells.shape[1])
 
-    def place(self, row: int) -> str:
-        return f"row {row}" if self.lines is None else f"line {self.lines[row]}"
+    def name(self, column: int) -> str:
+        return self.names[column] if self.names else ""
 
     def label(self, column: int) -> str:
-        return f"column {self.names[column] or column!r}" if self.names else f"column {column}"
+        return f"column {self.name(column) or column!r}"
 
     def values(self, column: int) -> NDArray[Any]:
         """A column as real or complex numbers, with NaN for each cell that is not one."""
@@ -49,11 +50,11 @@ class RawTable:
             known = {word: numerals.parse(word) for word in set(words)}
             return np.array([known[word] for word in words])
 
-    def numbers(self, column: int) -> NDArray[Any]:
+    def numbers(self, column: int, allow: float = 0) -> NDArray[Any]:
         """A column as finite numbers, or a ValueError that names the first cell that is not."""
         values = self.values(column)
-        if not np.isfinite(values).all():
-            row = int(np.argmin(np.isfinite(values)))
+        if not (valid := np.isfinite(values) | (values == allow)).all():
+            row = int(valid.argmin())
             raise self.error(row, column, _why_not_a_number(str(self.cells[row, column])))
         if self.cells.dtype == object:
             self._check_commas(column)
@@ -79,7 +80,8 @@ class RawTable:
                 raise self.error(row, 0, _why_not_a_number(cell))
 
     def error(self, row: int, column: int, cause: str) -> ValueError:
-        where = self.place(row) + (f", {self.label(column)}" if self.width > 1 else "")
+        where = f"row {row}" if self.lines is None else f"line {self.lines[row]}"
+        where += f", {self.label(column)}" if self.width > 1 else ""
         return ValueError(f"{where}: {str(self.cells[row, column])[:40]!r} {cause}")
 
     def counts_rows(self, column: int) -> bool:
@@ -93,22 +95,27 @@ class RawTable:
         lines = None if self.lines is None else np.repeat(self.lines, self.width)
         return RawTable(self.cells.reshape(-1, 1), (), lines, self.separator)
 
-    def matrix(self) -> Matrix:
-        """The numbers, without the row labels that pandas and R put beside a matrix."""
+    def array(self, first: int = 0) -> Matrix:
+        """The numbers from a column on, without the nameless row labels of pandas and R."""
         if self.doubt:
             raise ValueError(f"this is not a matrix: {self.doubt}")
         if self.cells.dtype != object:
             return self.cells
-        height = len(self.cells)
+        first = first or (self.width > 1 and self.names[:1] == ("",))
+        return np.column_stack([self.numbers(j) for j in range(first, self.width)])
+
+    def matrix(self) -> Matrix:
+        """The `array`, which must be square but for a column that numbers its rows."""
+        height = self.cells.shape[0]
         # Two numbered levels with their degeneracies can be symmetric by chance.
-        numbered = self.counts_rows(0) and (height > 2 or bool(self.names))
-        labelled = self.width == height + 1 > 2 and (numbered or self.names[:1] == ("",))
-        if self.width - labelled != height:
+        spare = self.width == height + 1 > 2 and (height > 2 or bool(self.names))
+        matrix = self.array(spare and self.cells.dtype == object and self.counts_rows(0))
+        if matrix.shape[1] != height:
             raise ValueError(
                 f"the matrix must be square, but has {height} rows and {self.width} columns. "
                 "Entries listed as row, column, value need a MatrixMarket header"
             )
-        return np.column_stack([self.numbers(j) for j in range(labelled, self.width)])
+        return matrix
 
     def preview(self) -> str:
         """The first cells of the first columns, a line for each column."""

@@ -7,7 +7,7 @@ from qmclib.reading.content import numerals
 from qmclib.reading.content.table import Part, RawTable, Row, from_rows
 
 _OPENING = re.compile(r"[\[{](?=[\[{\s]*+[-+(]*+(?:\.?\d|(?i:nan|inf)\b))")
-_NAME = re.compile(r"(\w+)[\"']?\s*(?:[=:]|<-)\s*(?:[\w.]+\()?$")
+_NAME = re.compile(r"((?:ln|log\d*)[ (][\w()]+|\w+(?:\(E\))?)[\"']?\s*(?:[=:]|<-)\s*([\w.]+\()?$")
 _R_VECTOR = re.compile(r"(?m)^ *\[1\] +[-.\dNI].*(?:\n *\[(?!1\])\d+\] .*)*")
 _TUPLE = r"\((?:[-+]?\.?\d[-+.\deE]*+, )++[-+]?\.?\d[-+.\deE]*+\)"
 _CONTAINER = r"(?i)array|matrix|tensor|vector|list|series|frame|qobj|diag|sort|print"

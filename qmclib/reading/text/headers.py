@@ -8,6 +8,7 @@ from qmclib.reading.content.table import RawTable, Row
 from qmclib.reading.text import separators
 
 _NUMBERED = re.compile(r"(?i)(?<!\S)(?:col(?:umn)?\.? *)?(\d+) ?[:=)] *")
+_WORD = re.compile(r"(?i:(?:ln|lg|log_?[\d₀-₉]*) (?![(\[]))?[^\s,]+(?:\s[(\[][^)\]]*[)\]])?")
 
 
 def find(table: RawTable, above: list[str], first_row: str) -> Row:
@@ -75,6 +76,6 @@ def _splittings(line: str, separator: str | None) -> Iterator[Row]:
         yield separators.split(line, None)
         return
     yield tuple(re.split(r"\s{2,}|\t", line.strip()))
-    words = tuple(re.findall(r"[^\s,]+(?:\s[(\[][^)\]]*[)\]])?", line))
+    words = tuple(_WORD.findall(line))
     if not any(names.PROSE.fullmatch(word.lower()) for word in words):
         yield words
