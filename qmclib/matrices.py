@@ -1,12 +1,13 @@
-"""Users' matrices, dense, sparse or QuTiP's, as checked arrays."""
+"""Users' matrices, dense, sparse or another library's, as checked arrays."""
 
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
 
-from qmclib import checks
+from qmclib import checks, foreign
 from qmclib.levels import in_words
 
 Matrix: TypeAlias = NDArray[Any] | sparse.csr_array
@@ -16,10 +17,19 @@ MAX_MATRIX_DIMENSION = 2**15
 _ADVICE = "qmclib.SparseSystem needs no diagonalisation"
 
 
-def square_matrix(matrix: Any, name: str) -> Matrix:
-    """Return a finite square matrix in double precision, real if it has no imaginary part."""
-    if hasattr(matrix, "data_as"):  # a QuTiP Qobj
-        matrix = matrix.to("csr").data_as("csr_matrix")
+def square_matrix(matrix: Any, name: str, *, lazy: bool = False) -> Matrix:
+    """Return a finite square matrix in double precision, real if it has no imaginary part.
+
+    With `lazy`, a LinearOperator passes too.
+    """
+    matrix = foreign.plain(matrix, name)
+    if isinstance(matrix, LinearOperator):
+        if not lazy:
+            raise ValueError(f"{name} is a LinearOperator, whose entries are unknown. {_ADVICE}")
+        if matrix.shape[0] != matrix.shape[1] or not matrix.shape[0]:
+            raise ValueError(f"{name} must be a square matrix, got shape {matrix.shape}")
+        checks.fits_in_memory(10 * matrix.shape[0], f"work on {in_words(matrix.shape[0])} states")
+        return matrix
     try:
         matrix = matrix if sparse.issparse(matrix) else np.asarray(matrix)
         if matrix.dtype.kind not in "biufc":
@@ -38,19 +48,26 @@ def square_matrix(matrix: Any, name: str) -> Matrix:
     return (matrix.real if np.iscomplexobj(entries) else matrix).astype(float, copy=False)
 
 
+def probe(size: int) -> NDArray[np.complex128]:
+    """A fixed vector with no symmetry: what holds for it holds for all, barring an accident."""
+    return np.random.default_rng(0).uniform(-1, 1, 2 * size).view(complex)
+
+
 def is_hermitian(matrix: Any) -> bool:
     """Whether M = M† to round-off. A large matrix, or a LinearOperator, is tried on a vector."""
     if _is_small(matrix):
         return bool(abs(matrix - matrix.conj().T).max() <= 1e-12 * abs(matrix).max())
-    vector = np.random.default_rng(0).uniform(-1, 1, 2 * matrix.shape[0]).view(complex)
+    vector = probe(matrix.shape[0])
     image = times(matrix, vector)
+    if not np.isfinite(image).all():
+        raise ValueError("the operator must be finite, but turns a vector into NaN or inf")
     scale = np.linalg.norm(vector) * np.linalg.norm(image)
     return bool(abs(np.vdot(vector, image).imag) <= 1e-14 * scale)
 
 
-def hermitian_matrix(matrix: Any, name: str) -> Matrix:
+def hermitian_matrix(matrix: Any, name: str, *, lazy: bool = False) -> Matrix:
     """Return a `square_matrix`, or say where it differs most from its adjoint."""
-    matrix = square_matrix(matrix, name)
+    matrix = square_matrix(matrix, name, lazy=lazy)
     if is_hermitian(matrix):
         return matrix
     where = ""
@@ -69,7 +86,7 @@ def _is_small(matrix: Any) -> bool:
 
 def times(matrix: Any, vectors: NDArray[Any]) -> NDArray[Any]:
     """matrix @ vectors. A real matrix stays real: numpy and scipy would make a complex copy."""
-    if matrix.dtype.kind == "c" or vectors.dtype.kind != "c":
+    if np.dtype(matrix.dtype).kind == "c" or vectors.dtype.kind != "c":
         return matrix @ vectors
     real, imaginary = matrix @ vectors.real.copy(), matrix @ vectors.imag.copy()
     if np.iscomplexobj(real):  # a LinearOperator that was declared real

@@ -186,13 +186,19 @@ class QMCEnsemble:
         sampler.check_dimension(levels)
         what = f"a sample of {size:,} states of dimension {levels.states:,}"
         checks.fits_in_memory((3 * size + 16) * levels.states, what)
-        rng, degenerate = checks.generator(rng), levels.states > levels.energies.size
-        ensemble = QMCEnsemble(levels.expanded().energies, self._offset) if degenerate else self
-        p = ensemble.sample(size, rng)
+        rng = checks.generator(rng)
+        p = self._by_state.sample(size, rng)
         states = np.empty(p.shape, complex)
         for part in blocks(size, levels.states):
             states[part] = np.sqrt(p[part]) * np.exp(2j * np.pi * rng.random(p[part].shape))
         return states
+
+    @property
+    def _by_state(self) -> "QMCEnsemble":
+        """The same ensemble with one level for each state."""
+        if self._levels.states == self._levels.energies.size:
+            return self
+        return QMCEnsemble(self._levels.expanded().energies, self._offset)
 
     @cached_property
     def _frame(self) -> Spectrum:

@@ -1,26 +1,33 @@
 """What a measurement on a few parts would see: the two signatures of Section 7."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 from scipy.optimize import brentq
+from scipy.sparse.linalg import LinearOperator
 
 from qmclib import checks
 from qmclib.checks import Floats
 from qmclib.conventional import CanonicalEnsemble
 from qmclib.estimates import mean_and_error
+from qmclib.levels import blocks
 from qmclib.matrices import rejoin_degenerate
 from qmclib.qmc import QMCEnsemble
-from qmclib.system import Ensemble, System, check_keep, split
+from qmclib.space import Composite, Cut, Space
+from qmclib.system import Ensemble, System
 
 
 class Subsystem:
     """The parts `keep` of a system, with their own levels `energies`, the E_α.
 
     Their Hamiltonian is Tr_env H / dim(env), less its mean: the terms that act on them alone.
-    Methods that take `populations` take rows of ρ_αα too.
+    A Hamiltonian that is known on a sector only is averaged over that, for each of their states.
+    Methods that take `populations` take rows of ρ_αα too. For a `SparseSystem`, get those with
+    `diagonal` or `populations_of`.
 
     >>> from qmclib.models import paper_spins
     >>> system = paper_spins()
@@ -29,19 +36,15 @@ class Subsystem:
     array([-1.99 , -0.875,  0.625,  2.24 ])
     """
 
-    def __init__(self, system: System, keep: Sequence[int]) -> None:
-        self.system, self.keep = system, check_keep(keep, system.dims)
-        vectors, levels = (
-            split(system.eigenvectors, system.dims, self.keep),
-            system.spectrum.energies,
-        )
-        weighted = vectors * (levels - levels.mean()) / vectors.shape[1]
-        own = weighted.reshape(len(vectors), -1) @ vectors.reshape(len(vectors), -1).conj().T
-        energies, self._basis = np.linalg.eigh(own)
+    def __init__(self, system: Composite, keep: Sequence[int]) -> None:
+        self.system: Any = system
+        self._cut, self._whole = Cut(system._space, keep), Cut(Space.product(system.dims), keep)
+        self.keep, matrix = self._cut.keep, system._as_given
+        if isinstance(matrix, LinearOperator):
+            raise ValueError("a subsystem's own levels need the Hamiltonian as a matrix")
+        in_sector = matrix.shape[0] == system._space.size
+        energies, self._basis = _own_levels(self._cut if in_sector else self._whole, matrix)
         self.energies = rejoin_degenerate(energies)
-        self._weights = self.populations_of(system.eigenvectors.T)
-        self._weights[self._weights < 1e-28] = 0  # the square of an eigenvector's round-off
-        self._round_off = 1e-10 * np.ptp(levels)
 
     def __repr__(self) -> str:
         return f"<Subsystem: parts {self.keep} of {self.system.dims}, {self.energies.size} levels>"
@@ -53,7 +56,17 @@ class Subsystem:
         >>> Subsystem(system, [0]).populations(QMCEnsemble(system.spectrum, 1.5))
         array([0.5, 0.5])
         """
-        return self.system._occupations(ensemble) @ self._weights
+        return self._exact._occupations(ensemble) @ self._weights
+
+    def diagonal(self, rho: NDArray[Any]) -> Floats:
+        """ρ_αα of a reduced density matrix in the product basis, or of each in a stack of them.
+
+        >>> Subsystem(System([[0, 1], [1, 0]]), [0]).diagonal(np.diag([1, 0]))
+        array([0.5, 0.5])
+        """
+        if np.shape(rho)[-2:] != (size := self._cut.size, size):
+            raise ValueError(f"expected matrices of dimension {size}, got shape {np.shape(rho)}")
+        return (self._basis.conj() * (rho @ self._basis)).sum(axis=-2).real
 
     def populations_of(self, states: NDArray[Any]) -> Floats:
         """ρ_αα = Σ_env |⟨α, env|ψ⟩|² for each row ψ, a state vector in the product basis.
@@ -61,11 +74,10 @@ class Subsystem:
         >>> Subsystem(System(np.diag([0, 1, 2, 3]), dims=(2, 2)), [0]).populations_of(np.eye(4)[:1])
         array([[1., 0.]])
         """
-        rows, size = np.asarray(states), self.system.spectrum.dimension
+        rows, size = np.asarray(states), self._whole.space.size
         if rows.ndim not in (1, 2) or rows.shape[-1] != size or rows.dtype.kind not in "iufc":
             raise ValueError(f"states must be rows of {size} amplitudes, got shape {rows.shape}")
-        vectors = split(np.atleast_2d(rows).T, self.system.dims, self.keep)
-        result = (abs(np.tensordot(self._basis.conj().T, vectors, 1)) ** 2).sum(axis=1).T
+        result = self._project(self._whole.split(np.atleast_2d(rows).T))
         return result if rows.ndim == 2 else result[0]
 
     def energy(self, populations: Floats) -> Floats:
@@ -90,7 +102,7 @@ class Subsystem:
         >>> Subsystem(System(np.diag([-1, 1])), [0]).scan([-0.5])
         (array([[0.75, 0.25]]), array([[0.75, 0.25]]))
         """
-        spectrum, energies = self.system.spectrum, checks.real_array(energies, "energies").ravel()
+        spectrum, energies = self._exact.spectrum, checks.real_array(energies, "energies").ravel()
         qmc = [self.populations(QMCEnsemble(spectrum, e)) for e in energies]
         gibbs = [self.populations(CanonicalEnsemble(spectrum, energy=e)) for e in energies]
         return np.array(qmc), np.array(gibbs)
@@ -101,8 +113,8 @@ class Subsystem:
         >>> np.round(Subsystem(System(np.diag([-1, 1])), [0]).estimate(-0.5, 10, rng=0), 9)
         array([-0.5 ,  0.  ,  0.75,  0.  ])
         """
-        qmc = QMCEnsemble(self.system.spectrum, energy)
-        rows = self.populations_of(self.system.random_states(qmc, size, rng))
+        qmc = QMCEnsemble(self._exact.spectrum, energy)
+        rows = self.populations_of(self._exact.random_states(qmc, size, rng))
         mean, error = mean_and_error(self.energy(rows))
         return tuple(map(float, (mean, error, *mean_and_error(rows @ (self.energies - mean) ** 2))))
 
@@ -134,7 +146,7 @@ class Subsystem:
         >>> Subsystem(paper_spins(), (0, 1)).variance_excess(-10.55) > 0
         True
         """
-        spectrum = self.system.spectrum
+        spectrum = self._exact.spectrum
         qmc = self.populations(QMCEnsemble(spectrum, energy))
         width = np.ptp(spectrum.energies)
 
@@ -150,8 +162,48 @@ class Subsystem:
         return float(self.variance(qmc) / self.variance(matched) - 1)
 
     def _sign_changes(self, function: Callable[[float], Any]) -> list[float]:
-        levels = self.system.spectrum.energies
+        levels = self._exact.spectrum.energies
         return sign_changes(function, levels[0], levels.mean(), noise=self._round_off)
+
+    def _project(self, states: NDArray[Any]) -> Floats:
+        return (abs(np.tensordot(self._basis.conj().T, states, 1)) ** 2).sum(axis=1).T
+
+    @property
+    def _exact(self) -> System:
+        if not isinstance(self.system, System):
+            raise ValueError(
+                "this needs a System; for a SparseSystem, apply `diagonal` to its "
+                "reduced_density_matrix"
+            )
+        return self.system
+
+    @cached_property
+    def _weights(self) -> Floats:
+        """ρ_αα of every eigenstate."""
+        cut, vectors = self._cut, self._exact.eigenvectors
+        parts = blocks(len(vectors), cut.size * cut.environment, 2**20)
+        weights = np.vstack([self._project(cut.split(vectors[:, part])) for part in parts])
+        weights[weights < 1e-28] = 0  # the square of an eigenvector's round-off
+        return weights
+
+    @cached_property
+    def _round_off(self) -> float:
+        return 1e-10 * float(np.ptp(self._exact.spectrum.energies))
+
+
+def _own_levels(cut: Cut, matrix: Any) -> tuple[Floats, NDArray[Any]]:
+    """Diagonalise ⟨H⟩ given the subsystem's state, M^(−1/2) (Tr_env H) M^(−1/2) with M = Tr_env 1.
+
+    States that a sector excludes, the kernel of M, are left out.
+    """
+    checks.fits_in_memory(12 * cut.size**2, f"a subsystem of dimension {cut.size:,}")
+    identity = sparse.eye_array(matrix.shape[0], format="csr")
+    counts, states = np.linalg.eigh(cut.trace(identity))
+    met = counts > 1e-10 * counts.max()
+    states, roots = states[:, met], np.sqrt(counts[met])
+    traced = states.conj().T @ cut.trace(matrix - matrix.diagonal().real.mean() * identity) @ states
+    energies, turn = np.linalg.eigh(traced / np.outer(roots, roots))
+    return energies, states @ turn
 
 
 def variance(energies: Floats, occupations: Any) -> Floats:

@@ -174,7 +174,7 @@ def test_the_shipped_files_are_the_shipped_models():
         (lambda: SYSTEM.expectation(QMC.occupations(), H), "expected an ensemble"),
         (lambda: SYSTEM.expectation(QMC, np.eye(2)), "dimension 2"),
         (lambda: SYSTEM.expectation(QMC, qutip.qeye([3, 2, 2])), "contradict"),
-        (lambda: SYSTEM.random_states(CanonicalEnsemble(SYSTEM.spectrum, 1), 1), "QMCEnsemble"),
+        (lambda: SYSTEM.random_states("qmc", 1), "expected an ensemble"),
         (lambda: Subsystem(SYSTEM, [0]).populations_of(np.eye(3)), "rows of 12 amplitudes"),
         (lambda: Subsystem(SYSTEM, [1]).energy([1, 0]), "rows of 3 occupations"),
         (lambda: Subsystem(SYSTEM, [1]).variance([1]), "rows of 3 occupations"),

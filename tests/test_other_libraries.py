@@ -1,0 +1,174 @@
+"""Real objects of QuSpin, QuTiP and Qiskit, against those libraries' own reduced states."""
+
+import warnings
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from qmclib import QMCEnsemble, System
+from qmclib.spins import pauli_sum, xyz_matrix
+from qmclib.subsystem import Subsystem
+
+UNCHECKED = {"check_symm": False, "check_herm": False, "check_pcon": False}
+
+
+@pytest.fixture
+def quspin():
+    pytest.importorskip("quspin.operators")
+    return pytest.importorskip("quspin")
+
+
+@pytest.fixture
+def info():
+    return pytest.importorskip("qiskit.quantum_info")
+
+
+@pytest.fixture
+def qutip():
+    return pytest.importorskip("qutip")
+
+
+def cool(system):
+    return QMCEnsemble(system.spectrum, system.spectrum.energies @ lopsided(system))
+
+
+def lopsided(system):
+    weights = np.arange(system.spectrum.dimension, 0, -1.0) ** 3
+    return weights / weights.sum()
+
+
+def density(system):
+    return (system.eigenvectors * cool(system).occupations()) @ system.eigenvectors.conj().T
+
+
+def ring(quspin, basis, dynamic=()):
+    bonds = [[1.0, i, (i + 1) % basis.N] for i in range(basis.N)]
+    far = [[0.4, i, (i + 2) % basis.N] for i in range(basis.N)]
+    static = [["xx", bonds], ["yy", bonds], ["zz", far]]
+    return quspin.operators.hamiltonian(static, list(dynamic), basis=basis, **UNCHECKED)
+
+
+@pytest.mark.parametrize(
+    "blocks", [{}, {"Nup": 3}, {"Nup": 3, "kblock": 1}, {"Nup": 4, "kblock": 0, "pblock": 1}]
+)
+def test_quspin_spins_bring_their_dims_and_their_sector(quspin, blocks):
+    basis = quspin.basis.spin_basis_1d(8, pauli=False, **blocks)
+    h = ring(quspin, basis)
+    system = System(h)
+    assert system.dims == (2,) * 8
+    assert_allclose(system.spectrum.energies, h.eigvalsh(), 0, 1e-12)
+    (theirs,) = basis.partial_trace(density(system), [0, 1, 3], enforce_pure=False)
+    assert_allclose(system.reduced_density_matrix(cool(system), [0, 1, 3]), theirs, 0, 1e-13)
+    assert system.expectation(cool(system), h) == pytest.approx(cool(system).energy)
+
+    for given in basis, basis.get_proj(np.complex128):
+        by_hand = System(h.tocsr(), [2] * 8, given)
+        assert_allclose(by_hand.reduced_density_matrix(cool(by_hand), [0, 1, 3]), theirs, 0, 1e-12)
+
+
+def test_quspin_orders_spins_as_we_do(quspin):
+    basis = quspin.basis.spin_basis_1d(3, pauli=False, Nup=1)
+    static = [["z", [[1.0, 0], [0.3, 1]]], ["xx", [[1.0, 1, 2]]], ["yy", [[1.0, 1, 2]]]]
+    system = System(quspin.operators.hamiltonian(static, [], basis=basis, **UNCHECKED))
+    ours = xyz_matrix([0.5] * 3, [(1, 2, (1, 1, 0))], [(0, 1), (1, 0.3)])
+    assert_allclose(system.in_eigenbasis(ours), np.diag(system.spectrum.energies), 0, 1e-14)
+
+
+def test_quspin_bosons(quspin):
+    basis = quspin.basis.boson_basis_1d(4, Nb=3)
+    hops = [[-1.0, i, i + 1] for i in range(3)]
+    static = [["+-", hops], ["-+", hops], ["nn", [[0.5 + i, i, i] for i in range(4)]]]
+    system = System(quspin.operators.hamiltonian(static, [], basis=basis, **UNCHECKED))
+    (theirs,) = basis.partial_trace(density(system), [1], enforce_pure=False)
+    assert_allclose(system.reduced_density_matrix(cool(system), [1]), theirs, 0, 1e-13)
+
+
+def test_a_fermionic_reduced_state_is_right_for_adjacent_modes_only(quspin):
+    basis = quspin.basis.spinless_fermion_basis_1d(5, Nf=2)
+
+    def hopping(pairs):
+        static = [["+-", [[1.0, *pair] for i, j in pairs for pair in ((i, j), (j, i))]]]
+        return quspin.operators.hamiltonian(static, [], basis=basis, **UNCHECKED)
+
+    system = System(hopping([(0, 1), (1, 2), (2, 3), (3, 4), (0, 2)]))
+    for pair, agrees in ((0, 1), True), ((0, 2), False):
+        exact = system.expectation(cool(system), hopping([pair]))
+        assert exact == pytest.approx(hopping([pair]).expt_value(density(system)).real)
+        coherence = 2 * system.reduced_density_matrix(cool(system), pair)[1, 2].real
+        assert (abs(abs(coherence) - abs(exact)) < 1e-12) == agrees
+
+
+def test_quspin_refusals(quspin):
+    up, down = (quspin.basis.spin_basis_1d(5, Nup=n) for n in (3, 2))
+    with pytest.raises(ValueError, match="depends on time"):
+        System(ring(quspin, up, [["z", [[1.0, 0]], np.cos, []]]))
+    system = System(ring(quspin, up))
+    with pytest.raises(ValueError, match="basis of its own"):
+        system.expectation(cool(system), ring(quspin, down))
+
+
+def test_a_quspin_hamiltonian_without_a_basis_of_sites(quspin):
+    bare = quspin.operators.hamiltonian([np.diag([0.0, 1, 2, 4])], [])
+    assert System(bare).dims == (4,)
+    assert System(bare, (2, 2)).dims == (2, 2)
+
+
+@pytest.mark.parametrize("with_qubit", [False, True])
+def test_qutip_with_restricted_excitations(qutip, with_qubit):
+    dims = [3, 2, 4]
+
+    def hamiltonian(modes):
+        hops = modes[0].dag() * modes[1] + 0.5j * modes[2].dag() * modes[1]
+        h = sum((1 + i / 3) * a.dag() * a for i, a in enumerate(modes)) + hops + hops.dag()
+        if not with_qubit:
+            return h
+        number = modes[0].dag() * modes[0]
+        return qutip.tensor(h, qutip.qeye(2)) + qutip.tensor(number + 0.2, qutip.sigmax())
+
+    system = System(hamiltonian(qutip.enr_destroy(dims, 2)))
+    whole = [qutip.expand_operator(qutip.destroy(d), dims, i) for i, d in enumerate(dims)]
+    allowed = np.repeat(sum(a.dag() * a for a in whole).diag().real < 2.5, 1 + with_qubit)
+    by_hand = System(hamiltonian(whole), basis=allowed)
+    assert system.dims == by_hand.dims == (3, 2, 4, 2)[: 3 + with_qubit]
+    assert_allclose(
+        system.reduced_density_matrix(cool(system), [2, 0]),
+        by_hand.reduced_density_matrix(cool(by_hand), [2, 0]),
+        atol=1e-12,
+    )
+    assert Subsystem(system, [2]).energies.size == 3  # three photons never occur
+
+
+def test_a_qutip_superoperator_is_refused(qutip):
+    with pytest.raises(ValueError, match="superoperator"):
+        System(qutip.spre(qutip.sigmaz()))
+
+
+TERMS = [("ZII", 1.0), ("IXY", 0.4), ("XIZ", 0.3), ("IIZ", -0.2)]
+
+
+@pytest.mark.parametrize("dense", [False, True])
+def test_qiskits_order_stays_and_the_warnings_remedy_works(info, dense):
+    operator = info.SparsePauliOp.from_list(TERMS)
+    operator = info.Operator(operator) if dense else operator
+    with pytest.warns(UserWarning, match=r"qubit q is keep=\[2 - q\]") as caught:
+        system = System(operator, (2, 2, 2))
+    assert caught[0].filename == __file__
+    assert abs(system.hamiltonian - pauli_sum(TERMS)).max() < 1e-15
+    qubit_0 = info.partial_trace(info.DensityMatrix(density(system)), [1, 2]).data
+    assert_allclose(system.reduced_density_matrix(cool(system), [2 - 0]), qubit_0, 0, 1e-14)
+    assert system.expectation(cool(system), info.Pauli("IIZ")) == pytest.approx(
+        (qubit_0[0, 0] - qubit_0[1, 1]).real
+    )
+    with warnings.catch_warnings(action="error"):
+        assert System(operator).dims == (8,)  # no parts, so nothing to confuse
+
+
+def test_dims_that_contradict_qiskit_are_refused(info):
+    qubit_and_qutrit = info.Operator(np.diag(np.arange(6.0)), input_dims=(2, 3), output_dims=(2, 3))
+    with pytest.raises(ValueError, match=r"contradict the operator's own, \(3, 2\), read from"):
+        System(qubit_and_qutrit, (2, 3))
+    with pytest.warns(UserWarning, match="Qiskit"):
+        assert System(qubit_and_qutrit, (3, 2)).dims == (3, 2)
+    with pytest.warns(UserWarning, match="Qiskit"):
+        assert System(info.SparsePauliOp.from_list(TERMS), (4, 2)).dims == (4, 2)
