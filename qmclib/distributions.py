@@ -27,6 +27,13 @@ def occupation_range(offset: Any, low: Any, high: Any) -> tuple[Floats, Floats]:
     return np.where(offset == 0, 0, least), most
 
 
+def stirling(n: float) -> float:
+    """log Γ(n) − n log n + n."""
+    if n < 100:
+        return float(special.gammaln(n) - n * np.log(n) + n)
+    return float(np.log(2 * np.pi / n) / 2 + 1 / (12 * n) - 1 / (360 * n**3) + 1 / (1260 * n**5))
+
+
 class Distribution(ABC):
     """A density on an interval. The cdf is its integral, unless a subclass knows a closed form."""
 
@@ -171,13 +178,14 @@ class Gamma(Distribution):
         return self.mean() / self._rate
 
     def _pdf(self, p: Floats) -> Floats:
-        from scipy import stats  # slow to import
-
-        if self._shape > 1e9:  # scipy's logarithms, of size g log g, would cancel
+        if self._shape > 2**64:
             raise ValueError(
-                f"the small-p density needs a degeneracy under 1e9, got {self._shape:g}"
+                f"the small-p density needs a degeneracy of at most 2^64, got {self._shape:g}"
             )
-        return stats.gamma.pdf(p, self._shape, scale=1 / self._rate)
+        # In terms of p / ⟨p⟩, because the usual logarithms, of size g log g, would cancel.
+        ratio = p / self.mean()
+        logs = special.xlogy(self._shape - 1, ratio) - self._shape * (ratio - 1)
+        return np.exp(logs - stirling(self._shape)) / self.mean()
 
     def _cdf(self, p: Floats) -> Floats:
         return special.gammainc(self._shape, self._rate * p)

@@ -8,7 +8,8 @@ from scipy.integrate import quad
 from qmclib import QMCEnsemble, Spectrum, lambda_curve
 from qmclib.checks import ConvergenceError
 from qmclib.models import free_spins, gaussian_levels, twelve_levels
-from qmclib.paper import iterate
+from qmclib.paper import Solution, iterate, iteration
+from qmclib.spectrum import levels_of
 
 TWELVE = twelve_levels()
 ITERATED = ["mean-lambda", "finite-n"]
@@ -78,6 +79,24 @@ def test_lopsided_spectra_meet_the_energy_condition(levels, method):
     energies = np.min(levels) + np.ptp(levels) * np.array([0.01, 0.2, 0.5, 0.9])
     pulls = iterate(levels, method).occupations(energies) * (levels - energies[:, None])
     assert (abs(pulls.sum(axis=1)) < 0.03 * abs(pulls).sum(axis=1)).all()
+
+
+@pytest.mark.parametrize("method", ITERATED)
+def test_pooling_many_levels_changes_no_occupation(method, monkeypatch):
+    levels = levels_of([0, 1, *np.random.default_rng(0).beta(3, 8, size=80)])
+    energies = [0.01, 0.1, 0.3, 0.9]
+    assert iteration.pooled(levels)[0].size < 30
+    quick = Solution(levels, method, 60, 4).occupations(energies)
+    monkeypatch.setattr(iteration, "pooled", lambda unit: (unit.energies, unit.weights))
+    assert_allclose(quick, Solution(levels, method, 60, 4).occupations(energies), 1e-4)
+
+
+@pytest.mark.parametrize("count", [1, 7, 10**6, 10**12, 2**60])
+def test_the_small_p_density_integrates_to_its_cdf_at_any_degeneracy(count):
+    marginal = QMCEnsemble(Spectrum([0, 1, 2], [count] * 3), 0.8).marginal(1, "small-p")
+    p = marginal.mean() + marginal.std() * np.linspace(-1, 1, 2001)
+    expected = marginal.cdf(p[-1]) - marginal.cdf(p[0])
+    assert np.trapezoid(marginal.pdf(p), p) == pytest.approx(expected, rel=1e-5)
 
 
 def test_finite_n_is_exact_for_three_levels():

@@ -3,10 +3,9 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.special import gammaln
 
 from qmclib.checks import Floats
-from qmclib.distributions import Beta, Distribution, PointMass, occupation_range
+from qmclib.distributions import Beta, Distribution, PointMass, occupation_range, stirling
 from qmclib.exact.density import over_saddles
 from qmclib.exact.descent import descend
 from qmclib.exact.moments import Moments
@@ -94,14 +93,7 @@ class ExactMarginal(Distribution):
             return deviance + descend(saddle).log_integral - saddle.clipped
 
         ratio = p * states * all_rates[self._k] / own
-        constant = _stirling(states) - _stirling(own) - _stirling(rest)
+        constant = stirling(states) - stirling(own) - stirling(rest)
         constant += np.log((rest - 1) / (states - 1)) - self._moments.path.log_integral[0]
         this_level = own * (np.log(ratio) - (ratio - 1)) - np.log(p) - 2 * np.log1p(-p)
         return constant + this_level + over_saddles(self._others, energies, other_levels)
-
-
-def _stirling(n: float) -> float:
-    """log Γ(n) − n log n + n."""
-    if n < 100:
-        return float(gammaln(n) - n * np.log(n) + n)
-    return float(np.log(2 * np.pi / n) / 2 + 1 / (12 * n) - 1 / (360 * n**3) + 1 / (1260 * n**5))

@@ -33,7 +33,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Ansatz:
-    """The three energies that shape each λ_k. The arrays have a row for each level."""
+    """The three energies that shape each λ_k. The arrays have a row for each energy E_k."""
 
     whole_mean: float  # E_av0
     low: Floats  # E_min,k
@@ -41,24 +41,21 @@ class Ansatz:
     high: Floats  # E_max,k
 
     @classmethod
-    def mean_lambda(cls, levels: Levels) -> "Ansatz":
+    def mean_lambda(cls, levels: Levels, removed: Floats) -> "Ansatz":
         """Every λ_k is λ, as in Eq. (27)."""
-        ones = np.ones((levels.energies.size, 1))
+        ones = np.ones((removed.size, 1))
         return cls(levels.mean, 0 * ones, levels.mean * ones, ones)
 
     @classmethod
-    def finite_n(cls, levels: Levels) -> "Ansatz":
-        energies = levels.energies[:, None]
-        low, high = np.zeros_like(energies), np.ones_like(energies)
-        if levels.count(levels.energies == 0) == 1:
-            low[energies == 0] = energies[energies > 0].min()  # Eq. (31)
-        if levels.count(levels.energies == 1) == 1:
-            high[energies == 1] = energies[energies < 1].max()  # Eq. (32)
-        mean = levels.mean + (levels.mean - energies) / (levels.states - 1)  # Eq. (30)
+    def finite_n(cls, levels: Levels, removed: Floats) -> "Ansatz":
+        energies, column = levels.energies, removed[:, None]
+        low, high = np.zeros_like(column), np.ones_like(column)
+        if levels.count(energies == 0) == 1:
+            low[column == 0] = energies[energies > 0].min()  # Eq. (31)
+        if levels.count(energies == 1) == 1:
+            high[column == 1] = energies[energies < 1].max()  # Eq. (32)
+        mean = levels.mean + (levels.mean - column) / (levels.states - 1)  # Eq. (30)
         return cls(levels.mean, low, np.clip(mean, low, high), high)
-
-    def only(self, k: int) -> "Ansatz":
-        return Ansatz(self.whole_mean, self.low[[k]], self.mean[[k]], self.high[[k]])
 
     def argument(self, above_low: Floats, below_high: Floats) -> Floats:
         """The t at which ∫ λ dE equals ∫ λ_k dE, from E − E_min,k and E_max,k − E.

@@ -1,18 +1,19 @@
 """Algorithms A and B of Appendix A: the λ[E] whose occupations have the right energy."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
-from qmclib import checks
+from qmclib import checks, progress
 from qmclib.checks import ConvergenceError, Floats
 from qmclib.distributions import Distribution, PointMass
 from qmclib.exact.density import over_saddles
 from qmclib.levels import Levels, blocks
 from qmclib.paper.ansatz import Ansatz, Curve
+from qmclib.paper.pooling import pooled
 from qmclib.paper.volumes import NODES, VolumeMarginal, Volumes, mean_and_variance
 from qmclib.spectrum import SpectrumLike, levels_of
 
@@ -20,7 +21,7 @@ GRID_POINTS, ITERATIONS = 228, 6
 ANSATZES = {"mean-lambda": Ansatz.mean_lambda, "finite-n": Ansatz.finite_n}
 TOLERANCE = 0.03  # for the residual; the approximations' own errors are larger
 MAX_EXTRA = 40  # iterations beyond those asked for
-MAX_TABLE = 2**26  # values of V_k(p) in one iteration
+MAX_TABLE = 2**26  # values of V_k(p) behind the occupations on the whole grid
 MAX_STATES = 2**24  # N multiplies the interpolation error of λ
 
 
@@ -39,7 +40,7 @@ class Solution:
     def __init__(self, levels: Levels, method: str, grid_points: int, iterations: int) -> None:
         self.method, self._levels = method, levels
         self._unit = Levels(self._scaled(levels.energies), levels.counts, levels.states)
-        self._ansatz = ANSATZES[method](self._unit)
+        self._ansatz = partial(ANSATZES[method], self._unit)
         grid = _grid(self._unit.mean, grid_points)
         history, residuals = self._iterate(grid, iterations if levels.states > 3 else 0)
         if levels.states > 3 and not residuals[-1].max() < 5 * TOLERANCE:
@@ -69,12 +70,13 @@ class Solution:
     def occupations(self, energies: ArrayLike) -> Floats:
         """⟨p_k⟩ by Eq. (11), not renormalised, with the levels along the last axis."""
         x = self._inside(energies)
-        result = np.empty((x.size, self._unit.energies.size))
-        for part, volumes in self._volumes(self._curve, x.ravel()):
+        levels, weights = self._unit.energies, self._unit.weights
+        result = np.empty((x.size, levels.size))
+        for part, volumes in self._volumes(self._curve, levels, x.ravel()):
             result[part] = mean_and_variance(*volumes.quadrature(4 * NODES))[0]
             if self._levels.states > 3:
-                self._check(x.ravel()[part], self._residual(volumes, result[part]))
-        return (result * self._unit.weights).reshape(*x.shape, self._unit.energies.size)
+                self._check(x.ravel()[part], _residual(volumes, result[part] * weights))
+        return (result * weights).reshape(*x.shape, levels.size)
 
     def marginal(self, energy: float, k: int) -> Distribution:
         """P_k by Eq. (10)."""
@@ -86,7 +88,7 @@ class Solution:
             )
         self.occupations(energy)  # raises if the grid is too coarse here
         x, level = self._inside(energy).reshape(1), self._unit.energies[[k]]
-        volumes = Volumes(self._curve, self._ansatz.only(k), self._unit.states, level, x)
+        volumes = Volumes(self._curve, self._ansatz(level), self._unit.states, level, x)
         least, most = volumes.least.item(), volumes.most.item()
         return VolumeMarginal(volumes) if least < most else PointMass(least)
 
@@ -98,12 +100,14 @@ class Solution:
         """
         lam = over_saddles(self._unit, grid, lambda saddle, _: saddle.lam)
         history, residuals, best = [], [], iterations
-        for count in range(iterations + MAX_EXTRA + 1):
+        levels, weights = pooled(self._unit)
+        counts = iter(range(iterations + MAX_EXTRA + 1))  # of unknown length, to whoever watches
+        for count in progress.counted(counts, f"Iterating {self.method}"):
             step, residual = np.empty((2, grid.size))
-            for part, volumes in self._volumes(Curve(grid, lam), grid):
+            for part, volumes in self._volumes(Curve(grid, lam), levels, grid):
                 p, logs = volumes.quadrature()
-                residual[part] = self._residual(volumes, mean_and_variance(p, logs)[0])
-                step[part] = self._local_step(volumes, p, logs)
+                residual[part] = _residual(volumes, mean_and_variance(p, logs)[0] * weights)
+                step[part] = self._local_step(volumes, weights, p, logs)
             history.append(lam)
             residuals.append(residual)
             if count >= iterations:
@@ -116,18 +120,14 @@ class Solution:
             lam = lam + np.clip(step * grid * (1 - grid), -1, 1) / (grid * (1 - grid))
         return np.array(history[: best + 1]), np.array(residuals[: best + 1])
 
-    def _volumes(self, curve: Curve, x: Floats) -> Iterator[tuple[slice, Volumes]]:
-        unit = self._unit
-        for part in blocks(x.size, unit.energies.size * NODES):
-            yield part, Volumes(curve, self._ansatz, unit.states, unit.energies, x[part])
+    def _volumes(self, curve: Curve, levels: Floats, x: Floats) -> Iterator[tuple[slice, Volumes]]:
+        ansatz = self._ansatz(levels)
+        for part in progress.counted(list(blocks(x.size, levels.size * NODES)), "Volumes"):
+            yield part, Volumes(curve, ansatz, self._unit.states, levels, x[part])
 
-    def _residual(self, volumes: Volumes, means: Floats) -> Floats:
-        pulls = volumes.offsets[..., 0] * means * self._unit.weights
-        return abs(pulls.sum(axis=1)) / abs(pulls).sum(axis=1)
-
-    def _local_step(self, volumes: Volumes, p: Floats, logs: Floats) -> Floats:
+    def _local_step(self, volumes: Volumes, weights: Floats, p: Floats, logs: Floats) -> Floats:
         """The Δλ at which the volumes, tilted as in Eq. (A.3), make F of Eq. (A.1) vanish."""
-        offsets, weights = volumes.offsets[..., 0], self._unit.weights
+        offsets = volumes.offsets[..., 0]
         tilt = np.zeros(len(offsets))  # N Δλ
         for _ in range(40):  # Newton's method, by steps that move no mean much beyond its width
             mean, variance = mean_and_variance(p, logs - tilt[:, None, None] * volumes.offsets * p)
@@ -155,6 +155,11 @@ class Solution:
                 f"{energy:.6g}: it misses Eq. (18) by {np.max(residuals):.1%}, and the limit is "
                 f"{TOLERANCE:.0%}. Use method='exact'"
             )
+
+
+def _residual(volumes: Volumes, occupations: Floats) -> Floats:
+    pulls = volumes.offsets[..., 0] * occupations
+    return abs(pulls.sum(axis=1)) / abs(pulls).sum(axis=1)
 
 
 def _grid(mean: float, points: int) -> Floats:
@@ -204,7 +209,7 @@ def iterate(
     table = grid_points * levels.energies.size * NODES
     if table > MAX_TABLE or levels.states > MAX_STATES:
         raise ValueError(
-            f"{method} is too large for {levels.describe()}: each iteration would tabulate "
+            f"{method} is too large for {levels.describe()}: its occupations would tabulate "
             f"{8 * table / 1e9:.3g} GB. The limits are {MAX_TABLE // (grid_points * NODES):,} "
             "levels and 2^24 states; method='exact' and 'small-p' work at any size"
         )
