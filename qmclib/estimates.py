@@ -1,5 +1,6 @@
 """What samples say, and how far to trust it."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,7 +34,8 @@ def largest_deviation(samples: Floats, exact: Floats) -> float:
     """
     if len(samples) < 100:
         return np.nan
-    some = slice(None, None, 1 + exact.size // 64)  # among many, one would be far off by chance
+    # Among many, one would be far off by chance. The last may be a condensate, as may the first.
+    some = np.unique(np.linspace(0, exact.size - 1, 64).round().astype(int))
     mean, error = mean_and_error(samples[:, some])
     return float(np.max(abs(mean - exact[some]) / (error + 1e-12)))
 
@@ -46,11 +48,21 @@ def cdf_gap(qmc: QMCEnsemble, k: int, method: str) -> float:
     >>> round(cdf_gap(QMCEnsemble([-1, 0, 1], -0.5), 0, "small-p"), 1)
     0.5
     """
-    if not has_marginal(method, qmc.spectrum.degeneracies[k]):
-        return np.nan
-    exact = qmc.marginal(k)
-    p = exact.mean() + (exact.std() + 1e-15) * np.linspace(-6, 6, 601)
-    return float(abs(qmc.marginal(k, method).cdf(p) - exact.cdf(p)).max())
+    return cdf_gaps(qmc, k, [method])[method]
+
+
+def cdf_gaps(qmc: QMCEnsemble, k: int, methods: Sequence[str]) -> dict[str, float]:
+    """`cdf_gap` for several methods, which share the cost of the exact cdf.
+
+    >>> cdf_gaps(QMCEnsemble([-1, 0, 1], -0.5), 0, ["exact"])
+    {'exact': 0.0}
+    """
+    exact, gaps = qmc.marginal(k), dict.fromkeys(methods, np.nan)
+    p = exact.mean() + (exact.std() + 1e-15 * exact.mean()) * np.linspace(-6, 6, 601)
+    for method in methods:
+        if has_marginal(method, qmc.spectrum.degeneracies[k]):
+            gaps[method] = float(abs(qmc.marginal(k, method).cdf(p) - exact.cdf(p)).max())
+    return gaps
 
 
 class Proposals(NamedTuple):

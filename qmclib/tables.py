@@ -7,7 +7,25 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 _SHOWN = 24  # rows; a longer table shows its two ends
+
+
+def told_apart(values: ArrayLike) -> list[str]:
+    """Numbers as labels, with the digits that it takes to show the smallest step between them.
+
+    >>> told_apart([-76.40012, -76.40024]), told_apart([0.1 + 0.2, 1e-17])
+    (['-76.40012', '-76.40024'], ['0.3', '0'])
+    """
+    exact = np.asarray(values, float)
+    step = np.diff(np.unique(exact)).min(initial=abs(exact).max() or 1)
+    for digits in range(5, 18):
+        texts = [f"{x:z.{digits}g}" if abs(x) > 1e-9 * step else "0" for x in exact]
+        if np.allclose(np.array(texts, float), exact, rtol=0, atol=step / 20):
+            break
+    return texts
 
 
 class Table:

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from qmclib.plots.style import SHEET
 from qmclib.spectrum import Spectrum
+from qmclib.tables import told_apart
 
 _VIEW = "application/vnd.jupyter.widget-view+json"
 
@@ -51,16 +52,6 @@ def energies_inside(spectrum: Spectrum) -> Control:
     """
     inside = np.linspace(spectrum.energies.min(), spectrum.energies.max(), 41)[1:-1].tolist()
     return Control("energy", inside, inside[7])
-
-
-def _readouts(options: Sequence[float]) -> list[str]:
-    """The positions as text, with the digits that it takes to show the smallest step."""
-    step = np.diff(np.unique(options)).min(initial=max(map(abs, options)) or 1)
-    for digits in range(5, 18):
-        texts = [f"{x:z.{digits}g}" if abs(x) > 1e-9 * step else "0" for x in options]
-        if np.allclose(np.array(texts, float), options, rtol=0, atol=step / 20):
-            break
-    return texts
 
 
 class Explorer:
@@ -116,10 +107,8 @@ class Explorer:
             if isinstance(start, str):
                 kind, choices = ipywidgets.ToggleButtons, list(options)
             else:
-                kind, choices = (
-                    ipywidgets.SelectionSlider,
-                    list(zip(_readouts(options), options, strict=True)),
-                )
+                kind = ipywidgets.SelectionSlider
+                choices = list(zip(told_apart(options), options, strict=True))
             inputs[name] = kind(description=label, options=choices, value=start)
             inputs[name].layout.min_width = "430px"
             inputs[name].style.description_width = f"{longest + 1}ch"

@@ -9,10 +9,11 @@ from scipy.interpolate import CubicSpline
 
 from qmclib.checks import Floats
 from qmclib.estimates import mean_and_error
+from qmclib.exact.marginal import MAX_STATES
 from qmclib.paper.iteration import has_marginal
 from qmclib.plots.layout import legend_on_top, log_scale
 from qmclib.plots.series import histogram, line, points
-from qmclib.plots.style import GREY
+from qmclib.plots.style import GREY, LOOKS
 from qmclib.qmc import QMCEnsemble
 from qmclib.spectrum import Spectrum
 from qmclib.system import Ensemble
@@ -48,6 +49,8 @@ def occupations(
         mean, error = mean_and_error(samples[:, some])
         points(ax, qmc.spectrum.energies[some], mean, "samples", error)
     ax.set(xlabel="$E_k$", ylabel=r"$\langle p_k \rangle$", ylim=(0, 1.12 * ax.dataLim.y1))
+    if order.size > _CROWD and qmc.occupations().max() > 20 * np.median(qmc.occupations()):
+        log_scale(ax, qmc.occupations())  # or a condensate would flatten all the rest
 
 
 def ensembles_compared(ax: Axes, ensembles: Mapping[str, Ensemble], *, log: bool = False) -> None:
@@ -59,8 +62,12 @@ def ensembles_compared(ax: Axes, ensembles: Mapping[str, Ensemble], *, log: bool
     for kind, ensemble in ensembles.items():
         order = np.argsort(ensemble.spectrum.energies)
         energies, p = ensemble.spectrum.energies[order], ensemble.occupations()[order]
-        draw = line if energies.size > 4 * _CROWD else points
-        draw(ax, energies[(p > 0) | (not log)], p[(p > 0) | (not log)], kind)
+        shown = (p > 0) | (not log)
+        if energies.size <= 4 * _CROWD:
+            points(ax, energies[shown], p[shown], kind)
+        else:  # a curve, whose ends are marked because a condensate would be there
+            ends = {"marker": LOOKS[kind].marker, "mfc": "none", "markevery": [0, -1]}
+            line(ax, energies[shown], p[shown], kind, **ends)
     ax.set(xlabel="$E_k$", ylabel=r"$\langle p_k \rangle$")
     if log:  # show all of the QMC tail, and let the canonical one run out of the picture
         log_scale(ax, ensembles["qmc"].occupations(), [e.occupations() for e in ensembles.values()])
@@ -79,12 +86,14 @@ def marginals(
     >>> from matplotlib.figure import Figure
     >>> marginals(Figure().subplots(), QMCEnsemble([0, 1, 3], 1), 0)
     """
-    exact, name = qmc.marginal(k), f"p_{{{k + 1}}}"
-    mean, spread, (least, most) = exact.mean(), exact.std(), exact.support()
+    name = f"p_{{{k + 1}}}"
     ax.set(xlabel=f"${name}$", ylabel=f"$P_{{{k + 1}}}({name})$")
+    if qmc.spectrum.dimension > MAX_STATES:
+        return _note(ax, f"mean {qmc.occupations()[k]:.4g}\n(no shape beyond $2^{{64}}$ states)")
+    exact = qmc.marginal(k)
+    mean, spread, (least, most) = exact.mean(), exact.std(), exact.support()
     if least == most or spread < 1e-9 * mean:
-        ax.text(0.5, 0.5, f"always {mean:.4g}", ha="center", transform=ax.transAxes)
-        return
+        return _note(ax, f"always {mean:.4g}")
     start = 0 if mean < 20 * spread else mean - 5 * spread
     stop = min(mean + 4.5 * spread, most + spread)
     p = np.linspace(start, stop, 161)
@@ -99,6 +108,11 @@ def marginals(
         histogram(ax, samples[:, k], (max(least, mean - 5 * spread), min(most, stop)))
     ax.set(xlim=(start, stop), ylim=(0, None))
     ax.locator_params(nbins=4)
+
+
+def _note(ax: Axes, text: str) -> None:
+    ax.text(0.5, 0.5, text, ha="center", va="center", fontsize=8.5, transform=ax.transAxes)
+    ax.set(xticks=[], yticks=[])
 
 
 def _thinned(size: int, most: int) -> NDArray[np.intp]:
