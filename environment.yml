@@ -12,12 +12,13 @@ dependencies:
   - jupyterlab>=4.2
   - latex2mathml>=3.77
   - matplotlib>=3.10
+  - mistune>=3.0
   - nbclient>=0.10
-  - nbconvert>=7.16
   - nbformat>=5.10
   - numpy>=2.0
   - papermill>=2.6
   - psutil>=5.9
+  - pygments>=2.15
   - pyyaml>=6.0
   - scipy>=1.15
   - tqdm>=4.66

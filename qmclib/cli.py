@@ -1,6 +1,7 @@
 """The `qmclib` command. Each subcommand imports only what it needs."""
 
 import csv
+import io
 import re
 import signal
 import sys
@@ -34,6 +35,11 @@ timeout_option = click.option(
 
 class _Commands(click.Group):
     """Turns users' errors and interruptions into one message and an exit status."""
+
+    def main(self, *args: Any, **options: Any) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # redirected on Windows, it is cp1252
+            sys.stdout.reconfigure(errors="backslashreplace")
+        return super().main(*args, **options)
 
     def invoke(self, ctx: click.Context) -> Any:
         previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -98,7 +104,7 @@ def figures(
     from qmclib.batch.dispatch import Workers
     from qmclib.batch.figures import make, plan
 
-    if make(plan(names, pairs, params), out, Workers(timeout, jobs)):
+    if not make(plan(names, pairs, params), out, Workers(timeout, jobs)):
         sys.exit(RUN_FAILED)
 
 
@@ -123,7 +129,7 @@ def sweep(
     from qmclib.batch.dispatch import Workers
     from qmclib.batch.sweep import make, plan
 
-    if make(plan(file), out or Path("results", file.stem), Workers(timeout, jobs, scheduler)):
+    if not make(plan(file), out or Path("results", file.stem), Workers(timeout, jobs, scheduler)):
         sys.exit(RUN_FAILED)
 
 
@@ -140,7 +146,7 @@ def _column(text: str) -> int | str:
 
 @main.command()
 @click.argument("file", type=PATH)
-@click.option("--energy", type=_energy, required=True, metavar="E", help="The fixed ⟨H⟩.")
+@click.option("--energy", type=_energy, required=True, metavar="E", help="The fixed <H>.")
 @click.option("--column", type=_column, metavar="C", help="Energies: a name, or a number from 0.")
 @click.option("--degeneracy-column", type=_column, metavar="C", help="Degeneracies, likewise.")
 @click.option("--method", type=click.Choice(METHODS), default="exact", show_default=True)
@@ -167,9 +173,10 @@ def occupations(
 
 @main.command()
 @click.argument("folder", type=PATH, metavar="DIR")
-def notebooks(folder: Path) -> None:
+@click.option("--no-solutions", is_flag=True, help="Leave out the solutions, for a class.")
+def notebooks(folder: Path, no_solutions: bool) -> None:
     """Copy the notebooks to DIR, to work in. No file is overwritten."""
-    from qmclib.batch.plan.notebooks import copy_out
+    from qmclib.batch.handout import copy_out
 
-    for path, fate in copy_out(folder).items():
+    for path, fate in copy_out(folder, solutions=not no_solutions):
         click.echo(f"{path}: {fate}")

@@ -1,6 +1,7 @@
 """Execute the runs that are missing or out of date, here or on a cluster."""
 
 import sys
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -10,10 +11,10 @@ from tqdm import tqdm
 
 from qmclib.batch.output.store import Store
 from qmclib.batch.plan import checksums
-from qmclib.batch.plan.runs import Result, Run
+from qmclib.batch.plan.runs import Errors, Result, Run
 from qmclib.batch.workers import local
 
-Errors = dict[str, str]
+UNFINISHED = "not finished"
 
 
 @dataclass(frozen=True)
@@ -24,58 +25,81 @@ class Workers:
     jobs: int | None = None
     scheduler: str | None = None
 
+    def execute(self, runs: list[Run], hear: Callable[[Run, local.News], None]) -> None:
+        work = partial(_execute, timeout=self.timeout)
+        if self.scheduler:
+            from qmclib.batch.workers.cluster import on_cluster
+
+            return on_cluster(work, runs, hear, self.jobs, self.scheduler)
+        # One run a core; but three runs on two cores end sooner together than in two rounds.
+        jobs = len(runs) if len(runs) < 2 * local.cores() else local.cores()
+        local.in_processes(work, runs, hear, self.jobs or jobs)
+
 
 def run_missing(
-    runs: list[Run], store: Store, workers: Workers, publish: Callable[[Errors], None]
-) -> Errors:
-    """Bring the store up to date, and return why runs failed. `publish` sees Ctrl-C's too."""
-    checksum = checksums.checksum()
+    runs: list[Run], store: Store, workers: Workers, publish: Callable[[Errors], bool]
+) -> bool:
+    """Bring the store up to date, and return whether all is. `publish` is called on Ctrl-C too."""
+    checksum = checksums.library()
     missing = [run for run in runs if not store.is_current(run, checksum)]
-    errors = {run.name: "not finished" for run in missing}
+    errors = {run.name: UNFINISHED for run in missing}
+    lines: dict[str, str] = {}
     for run in runs:
         store.forget_failure(run)
 
-    def done(run: Run, outcome: Result | Exception) -> None:
-        result = outcome if isinstance(outcome, Result) else Result(error=_line(outcome))
-        store.keep(run, result)
-        if result.error is None:
-            del errors[run.name]
-        else:
-            errors[run.name] = result.error
-            bar.write(f"{run.name} failed: {result.error}", sys.stderr)
-            if result.files:
+    def hear(run: Run, news: local.News) -> None:
+        if isinstance(news, str):
+            lines[run.name] = news and f"{run.name:.26}: {news}"
+        elif error := store.keep(run, news):
+            errors[run.name] = error
+            bar.write(f"{run.name} failed: {error}", sys.stderr)
+            if news.error and news.files:
                 path = store.root / "failed" / run.name / f"{run.notebook.name}.ipynb"
                 bar.write(f"  partial notebook: {path}", sys.stderr)
-        bar.update()
+        else:
+            del errors[run.name]
+        if errors.get(run.name) != UNFINISHED:
+            lines.pop(run.name, None)
+        bar.set_postfix_str(next(filter(None, [*lines.values()]), ""), refresh=False)
+        bar.update(isinstance(news, Result))
 
-    work = partial(_execute, timeout=workers.timeout)
+    layout = "{n}/{total} runs, {elapsed}<{remaining}{postfix}"
+    pace = 0.1 if sys.stderr.isatty() else 5  # seconds between lines, which a log file keeps
     try:
-        with tqdm(total=len(missing), unit="run", disable=not missing, smoothing=0) as bar:
-            if missing and workers.scheduler:
-                from qmclib.batch.workers.cluster import on_cluster
-
-                on_cluster(work, missing, done, workers.scheduler, workers.jobs)
-            elif missing:
-                local.in_processes(work, missing, done, workers.jobs or _default_jobs(len(missing)))
+        with tqdm(
+            missing,
+            bar_format=layout,
+            disable=not missing,
+            smoothing=0,
+            miniters=0,
+            mininterval=pace,
+        ) as bar:
+            for run in missing:
+                if files := store.waiting(run, checksum):
+                    hear(run, Result(files))
+            if unfinished := [run for run in missing if errors.get(run.name) == UNFINISHED]:
+                workers.execute(unfinished, hear)
     finally:
-        publish(errors)
+        published = publish(errors)
+        _repeat_warnings(store, [run.name for run in runs if run.name not in errors])
     print(
         f"{len(missing) - len(errors)} run, {len(runs) - len(missing)} up to date, "
         f"{len(errors)} failed. Open {store.root / 'index.html'}"
     )
-    return errors
+    return published and not errors
 
 
-def _default_jobs(runs: int) -> int:
-    """One run a core; but three runs on two cores end sooner together than in two rounds."""
-    return runs if runs < 2 * local.cores() else local.cores()
+def _repeat_warnings(store: Store, names: list[str]) -> None:
+    sources = defaultdict(list)
+    for name, stored in store.load(names).items():
+        for warning in stored.warnings:
+            sources[warning].append(name)
+    for warning, (first, *others) in sources.items():
+        more = f" and {len(others)} more" if others else ""
+        print(f"Warning from {first}{more}: {warning}", file=sys.stderr)
 
 
 def _execute(run: Run, scratch: Path, timeout: int) -> Result:
-    from qmclib.batch.workers.execute import execute  # only workers pay for importing Jupyter
+    from qmclib.batch.workers.preload import execute  # only workers pay for importing Jupyter
 
     return execute(run, scratch, timeout)
-
-
-def _line(error: Exception) -> str:
-    return " ".join(str(error).split())[:500] or type(error).__name__

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from qmclib.batch.dispatch import Errors, Workers, run_missing
-from qmclib.batch.output import gallery, ledger, manifest
+from qmclib.batch.dispatch import Workers, run_missing
+from qmclib.batch.output import ledger, manifest, pages
 from qmclib.batch.output.store import Store
 from qmclib.batch.plan import notebooks, runs, values
 from qmclib.batch.plan.notebooks import Notebook
-from qmclib.batch.plan.runs import Given, Run
+from qmclib.batch.plan.runs import Errors, Given, Run
 
 PAPER = ("02_lambda_curves", "03_occupation_distributions", "04_spin_subsystem")
 
@@ -26,7 +26,7 @@ def plan(names: Sequence[str], pairs: Sequence[tuple[str, str]], file: Path | No
     chosen = _choose(names or [record["notebook"] for record in records] or PAPER)
     for name in given:
         runs.check_name(name, chosen)
-    recorded = {_stem(record): record for record in records}
+    recorded = {Path(record["notebook"]).stem: record for record in records}
     planned = []
     for notebook in chosen:
         own = {name: value for name, value in given.items() if name in notebook.types}
@@ -51,37 +51,32 @@ def _repeatable(document: dict, file: Path) -> list[manifest.Record]:
     return records
 
 
-def _stem(record: manifest.Record) -> str:
-    return Path(record["notebook"]).stem
-
-
 def _choose(names: Sequence[str]) -> list[Notebook]:
     chosen: dict[str, Notebook] = {}
     for name in names:
         for address in notebooks.shipped() if name == "all" else [name]:
             notebook = notebooks.find(address, Path())
-            if (other := chosen.setdefault(notebook.name, notebook)).path != notebook.path:
-                raise ValueError(f"{other.path} and {notebook.path} have one name; rename one")
+            if (other := chosen.setdefault(notebook.name, notebook)).folder != notebook.folder:
+                raise ValueError(f"{other.address} and {address} have one name; rename one")
     return list(chosen.values())
 
 
-def make(planned: list[Run], out: Path, workers: Workers) -> Errors:
+def make(planned: list[Run], out: Path, workers: Workers) -> bool:
     """Run what is missing. The gallery and the manifest also keep the folder's earlier runs."""
     with Store(out).opened("figures") as store:
-        earlier = {run.name: store.load(run.name) for run in planned}
+        earlier = store.load(run.name for run in planned)
 
-        def publish(errors: Errors) -> None:
-            names = sorted({*store.names(), *errors})
-            stored = {name: found for name in names if (found := store.load(name))}
-            for name, before in earlier.items():
-                if name not in errors:
-                    shown = stored[name].files.intersection(stored[name].report.files)
-                    files = {file: (out / "runs" / name / file).read_bytes() for file in shown}
-                    ledger.update(out, files, remove=before.report.files if before else ())
-            records = [found.record for found in stored.values()]
-            page = gallery.render(
-                "The quantum micro-canonical ensemble", out, names, stored, errors
-            )
-            ledger.update(out, {manifest.FILE: manifest.encode(records), "index.html": page})
+        def publish(errors: Errors) -> bool:
+            stored = store.load(sorted(path.name for path in store.runs.glob("*")))
+            files: dict[str, bytes] = {}
+            stale = []
+            pages.link(store, stored)
+            for name in (run.name for run in planned if run.name not in errors):
+                shown = stored[name].files.intersection(stored[name].report.files)
+                files |= {file: (store.runs / name / file).read_bytes() for file in shown}
+                stale += earlier[name].report.files if name in earlier else []
+            files[manifest.FILE] = manifest.encode([found.record for found in stored.values()])
+            files["index.html"] = pages.gallery(store, planned, stored, errors)
+            return ledger.update(out, files, remove=stale)
 
         return run_missing(planned, store, workers, publish)

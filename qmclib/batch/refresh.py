@@ -4,14 +4,15 @@ python -m qmclib.batch.refresh NOTEBOOK...
 """
 
 import hashlib
-import shutil
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
 import click
 
-from qmclib.batch.workers.local import cores, in_processes
+from qmclib.batch.output import ledger
+from qmclib.batch.plan.runs import Result
+from qmclib.batch.workers.local import News, cores, in_processes
 
 CELL_TIMEOUT = 1800
 METADATA = {
@@ -19,34 +20,32 @@ METADATA = {
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
 VOLATILE = ("execution", "ExecuteTime", "papermill", "widgets", "collapsed", "scrolled")
+NOTEBOOK = click.Path(exists=True, dir_okay=False, resolve_path=True, path_type=Path)
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
-def refresh(path: Path, scratch: Path) -> bool:
-    """Execute a notebook in its own folder, and return whether that changed it."""
+def refresh(path: Path, scratch: Path) -> Result:
+    """Execute a notebook in its own folder, and return it among the files if that changed it."""
     import nbformat
     from nbclient import NotebookClient
 
     from qmclib.batch.workers import kernel
 
     before = path.read_bytes()
-    try:
-        notebook = nbformat.v4.upgrade(nbformat.reads(before.decode(), as_version=4))
-        options = kernel.client_options(path.parent, scratch, CELL_TIMEOUT)
+    notebook = nbformat.v4.upgrade(nbformat.reads(before.decode(), as_version=4))
+
+    def client(**options: Any) -> None:
         NotebookClient(notebook, startup_timeout=300, **options).execute()
-    except Exception as error:
-        raise RuntimeError(kernel.explain(error, CELL_TIMEOUT)) from None
+
+    if error := kernel.drive(client, path.parent, scratch, CELL_TIMEOUT):
+        return Result(error=error)
     _make_repeatable(notebook)
-    after = (nbformat.writes(notebook) + "\n").encode()
-    if after == before:
-        return False
+    if (after := (nbformat.writes(notebook) + "\n").encode()) == before:
+        return Result()
     if path.read_bytes() != before:
-        raise RuntimeError("it was edited while it ran")
-    draft = path.with_name(f".{path.name}.new")
-    draft.write_bytes(after)
-    shutil.copymode(path, draft)
-    draft.replace(path)
-    return True
+        return Result(error="it was edited while it ran")
+    ledger.write(path, after)
+    return Result({path.name: after})
 
 
 def _make_repeatable(notebook: Any) -> None:
@@ -80,24 +79,19 @@ def _join_streams(outputs: list[Any]) -> list[Any]:
 
 
 @click.command()
-@click.argument(
-    "notebooks",
-    nargs=-1,
-    required=True,
-    type=click.Path(exists=True, dir_okay=False, resolve_path=True, path_type=Path),
-)
+@click.argument("notebooks", nargs=-1, required=True, type=NOTEBOOK)
 def main(notebooks: tuple[Path, ...]) -> None:
     """Re-execute NOTEBOOKS in place. One that fails is left as it was."""
     failed = []
 
-    def report(path: Path, changed: bool | Exception) -> None:
-        if isinstance(changed, Exception):
+    def hear(path: Path, news: News) -> None:
+        if isinstance(news, Result) and news.error:
             failed.append(path)
-            click.echo(f"{path.name} failed, and is left as it was: {changed}", err=True)
-        else:
-            click.echo(f"{path.name}: {'updated' if changed else 'unchanged'}")
+            click.echo(f"{path.name} failed, and is left as it was: {news.error}", err=True)
+        elif isinstance(news, Result):
+            click.echo(f"{path.name}: {'updated' if news.files else 'unchanged'}")
 
-    in_processes(refresh, list(dict.fromkeys(notebooks)), report, cores())
+    in_processes(refresh, dict.fromkeys(notebooks), hear, cores())
     raise SystemExit(bool(failed))
 
 

@@ -4,24 +4,22 @@ import itertools
 import json
 import math
 import re
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from qmclib.batch.dispatch import Errors, Workers, run_missing
-from qmclib.batch.output import gallery, ledger, manifest, summary
+from qmclib.batch.dispatch import Workers, run_missing
+from qmclib.batch.output import ledger, manifest, pages, summary
 from qmclib.batch.output.store import Store
 from qmclib.batch.plan import notebooks, runs, values
 from qmclib.batch.plan.checksums import sha256
 from qmclib.batch.plan.notebooks import Notebook
-from qmclib.batch.plan.runs import Given, Run, Setting
+from qmclib.batch.plan.runs import Errors, Given, Run, Setting
 
 KEYS = ("notebook", "parameters", "grid")
 MAX_RUNS = 100_000
 
 
-@dataclass(frozen=True)
-class Sweep:
+class Sweep(NamedTuple):
     """The runs, and the checked sweep file as the manifest records it."""
 
     runs: list[Run]
@@ -91,22 +89,20 @@ def _name(point: dict[str, Setting]) -> str:
     return f"{label[:60]}_{sha256(json.dumps(pairs, sort_keys=True).encode())[:10]}"
 
 
-def make(sweep: Sweep, out: Path, workers: Workers) -> Errors:
+def make(sweep: Sweep, out: Path, workers: Workers) -> bool:
     """Run what is missing, and write the summary, the gallery and the manifest."""
-    with Store(out).opened("sweep") as store:
+    planned, definition = sweep
+    store, grid = Store(out), list(definition["grid"])
 
-        def publish(errors: Errors) -> None:
-            names = [run.name for run in sweep.runs]
-            stored = {n: found for n in names if n not in errors and (found := store.load(n))}
-            shown = [*sweep.definition["grid"], *sweep.definition["parameters"]]
-            table = summary.tabulate(sweep.runs, shown, stored, errors)
-            title = f"{sweep.runs[0].notebook.name} over {', '.join(sweep.definition['grid'])}"
-            records = [found.record for found in stored.values()]
-            files = {
-                "summary.csv": summary.encode(table),
-                manifest.FILE: manifest.encode(records, sweep=sweep.definition),
-                "index.html": gallery.render(title, out, names, stored, errors, table),
-            }
-            ledger.update(out, files)
+    def publish(errors: Errors) -> bool:
+        stored = store.load(run.name for run in planned if run.name not in errors)
+        rows = summary.tabulate(planned, [*grid, *definition["parameters"]], stored, errors)
+        files = {
+            "summary.csv": summary.encode(rows),
+            manifest.FILE: manifest.encode([s.record for s in stored.values()], sweep=definition),
+            "index.html": pages.gallery(store, planned, stored, errors, grid=grid, rows=rows),
+        }
+        return ledger.update(out, files)
 
-        return run_missing(sweep.runs, store, workers, publish)
+    with store.opened("sweep"):
+        return run_missing(planned, store, workers, publish)

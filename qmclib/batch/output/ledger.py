@@ -8,6 +8,7 @@ import contextlib
 import itertools
 import json
 import os
+import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -16,37 +17,56 @@ import click
 from qmclib.batch.plan.checksums import sha256
 
 LEDGER = ".qmclib.json"
+LOCKED = "{} is open in another program, or read-only. Close it, and repeat the command"
 
-Ledger = set[tuple[str, str]]
+
+def write(path: Path, content: bytes) -> None:
+    """Write a file in one step."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name:.60}.draft")
+    try:
+        draft.write_bytes(content)
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
-def update(folder: Path, files: dict[str, bytes], remove: Iterable[str] = ()) -> None:
-    """Write each file in one step, and delete those of `remove` that are not the user's."""
-    before = _read_ledger(folder)
+def update(folder: Path, files: dict[str, bytes], remove: Iterable[str] = ()) -> bool:
+    """Write `files`, and delete those of `remove` that are ours. Return whether none was locked."""
+    before, touched, whole = _entries(folder), sorted({*files, *remove}), True
     new = {(name, sha256(content)) for name, content in files.items()}
-    _write_ledger(folder, before | new)  # a kill leaves old and new files, and both are ours
-    for name, content in files.items():
-        found = (name, _checksum(folder / name))
-        if found not in new:
-            if found not in before and os.path.lexists(folder / name):
-                _set_aside(folder / name)
-            _write(folder / name, content)
-    gone = set(remove) - set(files)
-    for name in gone:
-        if (name, _checksum(folder / name)) in before:
-            (folder / name).unlink()
-    _write_ledger(folder, new | {e for e in before if e[0] not in gone and e[0] not in files})
+    _record(folder, before | new)  # a kill leaves old and new files, and both are ours
+    for name in touched:
+        try:
+            found = (name, _checksum(folder / name))
+            if name in files and found not in new:
+                if found not in before and os.path.lexists(folder / name):
+                    _set_aside(folder / name)
+                write(folder / name, files[name])
+            elif name not in files and found in before:
+                (folder / name).unlink()
+        except PermissionError:
+            click.echo(f"Not updated: {LOCKED.format(folder / name)}.", err=True)
+            whole = False
+    if whole:
+        _record(folder, new | {entry for entry in before if entry[0] not in touched})
+    return whole
 
 
 def written(folder: Path) -> set[str]:
     """Return the names of the files written here."""
-    return {name for name, _ in _read_ledger(folder)}
+    return {name for name, _ in _entries(folder)}
 
 
-def is_intact(folder: Path) -> bool:
-    """Return whether files were written here, and all are as they were written."""
-    entries = _read_ledger(folder)
-    return bool(entries) and all(_checksum(folder / name) == checksum for name, checksum in entries)
+def intact(folder: Path) -> dict[str, bytes]:
+    """Return the files written here if all are as they were written, and otherwise none."""
+    with contextlib.suppress(OSError):
+        files = {name: (folder / name).read_bytes() for name in written(folder)}
+        if {(name, sha256(content)) for name, content in files.items()} == _entries(folder):
+            return files
+    return {}
 
 
 def _set_aside(path: Path) -> None:
@@ -59,18 +79,11 @@ def _checksum(path: Path) -> str:
     return sha256(path.read_bytes()) if path.is_file() and not path.is_symlink() else ""
 
 
-def _write(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(".qmclib.draft")
-    draft.write_bytes(content)
-    draft.replace(path)
-
-
-def _read_ledger(folder: Path) -> Ledger:
+def _entries(folder: Path) -> set[tuple[str, str]]:
     with contextlib.suppress(OSError, ValueError, TypeError):
         return {(name, checksum) for name, checksum in json.loads((folder / LEDGER).read_bytes())}
     return set()
 
 
-def _write_ledger(folder: Path, entries: Ledger) -> None:
-    _write(folder / LEDGER, json.dumps(sorted(entries)).encode())
+def _record(folder: Path, entries: set[tuple[str, str]]) -> None:
+    write(folder / LEDGER, json.dumps(sorted(entries)).encode())

@@ -19,14 +19,15 @@ _NEEDED = {"name": str, "notebook": str, "parameters": dict, "inputs": dict, "fi
 
 def record(run: Run) -> Record:
     """Describe a run that is about to start on this machine."""
-    checksum = checksums.checksum()
+    checksum = checksums.library()
     return {
         "name": run.name,
         "notebook": run.notebook.address,
+        "title": run.notebook.title,
         "parameters": run.parameters,
+        "changed": run.changed,
         "inputs": {
-            name: {"path": str(file.path), "sha256": file.sha256}
-            for name, file in run.inputs.items()
+            name: {"path": file.path, "sha256": file.sha256} for name, file in run.inputs.items()
         },
         "versions": checksums.versions(),
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -71,7 +72,7 @@ def given(record: Record, folder: Path) -> dict[str, Given]:
 
 def warn_of_changes(records: dict[str, Record], runs: list[Run]) -> None:
     """Say so when a repeat cannot promise the numbers recorded under the runs' names."""
-    checksum, changed = checksums.checksum(), set()
+    checksum, changed = checksums.library(), set()
     for run in runs:
         if not (record := records.get(run.name)):
             continue
@@ -81,6 +82,6 @@ def warn_of_changes(records: dict[str, Record], runs: list[Run]) -> None:
             changed.add(f"notebook {run.notebook.name}")
         for name, file in run.inputs.items():
             if record["inputs"].get(name, {}).get("sha256") != file.sha256:
-                changed.add(str(file.path))
+                changed.add(file.path)
     for what in sorted(changed):
         click.echo(f"Warning: {what} differs from the manifest's, so the numbers may.", err=True)

@@ -3,8 +3,7 @@
 import contextlib
 import json
 import shutil
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import filelock
@@ -13,21 +12,23 @@ from qmclib.batch.output import ledger, manifest, report_file
 from qmclib.batch.plan.runs import Result, Run
 
 
-@dataclass(frozen=True)
 class Stored:
     """A finished run, as its folder describes it."""
 
-    record: manifest.Record
-    report: report_file.ReportFile
-    files: set[str]
+    def __init__(self, folder: Path) -> None:
+        path, report = folder / manifest.FILE, folder / report_file.FILE
+        (self.record,) = manifest.records(json.loads(path.read_bytes()), path)
+        self.files = ledger.written(folder)
+        self.report = report_file.parse(report.read_bytes() if report.name in self.files else b"{}")
+        self.warnings: list[str] = self.record.get("warnings", [])
 
 
 class Store:
     """Good runs in `runs/NAME`, and the partial notebooks of failed ones in `failed/NAME`."""
 
     def __init__(self, root: Path) -> None:
-        self.root = root
-        self._new, self._old = root / ".qmclib" / "new", root / ".qmclib" / "old"
+        self.root, self.runs, own = root, root / "runs", root / ".qmclib"
+        self._new, self._old, self._waiting = own / "new", own / "old", own / "waiting"
 
     @contextlib.contextmanager
     def opened(self, command: str) -> Iterator["Store"]:
@@ -51,56 +52,52 @@ class Store:
             self._recover()
             yield self
 
-    def load(self, name: str) -> Stored | None:
-        """Return the last good results under this name, if there are any."""
-        folder = self.root / "runs" / name
-        files = ledger.written(folder)
-        try:
-            path = folder / manifest.FILE
-            (record,) = manifest.records(json.loads(path.read_bytes()), path)
-            content = (
-                (folder / report_file.FILE).read_bytes() if report_file.FILE in files else b"{}"
-            )
-            return Stored(record, report_file.parse(content), files)
-        except (OSError, ValueError, KeyError, TypeError):
-            return None
-
-    def names(self) -> list[str]:
-        return [path.name for path in self.root.glob("runs/*")]
+    def load(self, names: Iterable[str]) -> dict[str, Stored]:
+        """Return the last good results under those of these names that have any."""
+        return {name: stored for name in names if (stored := _load(self.runs / name))}
 
     def is_current(self, run: Run, library: str) -> bool:
         """Return whether running this again would only give what is there."""
-        stored = self.load(run.name)
-        same = stored is not None and stored.record["fingerprint"] == run.fingerprint(library)
-        return same and ledger.is_intact(self.root / "runs" / run.name)
+        return bool(_files(self.runs / run.name, run.fingerprint(library)))
 
-    def keep(self, run: Run, result: Result) -> None:
-        """Store a result. A failure does not touch the last good one."""
-        self.forget_failure(run)
-        if result.error is None:
-            self._replace(run.name, result.files)
-        elif result.files:
-            ledger.update(self.root / "failed" / run.name, result.files)
+    def waiting(self, run: Run, library: str) -> dict[str, bytes]:
+        """Return this run's files, if it had finished when its folder was locked."""
+        return _files(self._waiting / run.name, run.fingerprint(library))
+
+    def keep(self, run: Run, result: Result) -> str | None:
+        """Store a result, and return what went wrong. That does not touch the last good one."""
+        if result.error:
+            if result.files:
+                ledger.update(self.root / "failed" / run.name, result.files)
+            return result.error
+        folder, waiting = self.runs / run.name, self._waiting / run.name
+        try:
+            self._replace(folder, result.files)
+        except (PermissionError, shutil.Error):
+            ledger.update(waiting, result.files, remove=ledger.written(waiting))
+            locked = next(filter(_is_locked, folder.rglob("*")), folder)
+            return f"{ledger.LOCKED.format(locked)}; the new result is kept until then"
+        shutil.rmtree(waiting, ignore_errors=True)
+        return None
 
     def forget_failure(self, run: Run) -> None:
         folder = self.root / "failed" / run.name
-        if names := ledger.written(folder):
-            ledger.update(folder, {}, remove=names)
+        if (names := ledger.written(folder)) and ledger.update(folder, {}, remove=names):
             (folder / ledger.LEDGER).unlink()
             with contextlib.suppress(OSError):  # not empty
                 folder.rmdir()
                 folder.parent.rmdir()
 
-    def _replace(self, name: str, files: dict[str, bytes]) -> None:
-        folder, new = self.root / "runs" / name, self._new / name
-        if folder.exists():
-            shutil.copytree(folder, new, symlinks=True)  # for what the user has put there
-        ledger.update(new, files, remove=ledger.written(new))
-        for parent in (folder.parent, self._old):
+    def _replace(self, folder: Path, files: dict[str, bytes]) -> None:
+        new = self._new / folder.name
+        for parent in (self.runs, self._old):
             parent.mkdir(exist_ok=True)
         try:
             if folder.exists():
-                folder.rename(self._old / name)
+                shutil.copytree(folder, new, symlinks=True)  # for what the user has put there
+            ledger.update(new, files, remove=ledger.written(new))
+            if folder.exists():
+                folder.rename(self._old / folder.name)
             new.rename(folder)
         finally:
             self._recover()
@@ -108,8 +105,26 @@ class Store:
     def _recover(self) -> None:
         """Put back a folder whose replacement was cut short between its two renames."""
         for old in self._old.glob("*"):
-            if not (folder := self.root / "runs" / old.name).exists():
-                folder.parent.mkdir(exist_ok=True)
-                old.rename(folder)
+            if not (self.runs / old.name).exists():
+                self.runs.mkdir(exist_ok=True)
+                old.rename(self.runs / old.name)
         for leftovers in (self._new, self._old):
             shutil.rmtree(leftovers, ignore_errors=True)
+
+
+def _load(folder: Path) -> Stored | None:
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+        return Stored(folder)
+    return None
+
+
+def _files(folder: Path, fingerprint: str) -> dict[str, bytes]:
+    stored = _load(folder)
+    return ledger.intact(folder) if stored and stored.record["fingerprint"] == fingerprint else {}
+
+
+def _is_locked(path: Path) -> bool:
+    try:
+        return not path.rename(path)  # changes nothing, but Windows refuses it for an open file
+    except OSError:
+        return path.is_file()

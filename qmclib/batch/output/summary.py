@@ -6,15 +6,15 @@ import json
 from typing import Any
 
 from qmclib.batch.output.store import Stored
-from qmclib.batch.plan.runs import Run
+from qmclib.batch.plan.runs import Errors, Run
 
 Rows = list[dict[str, Any]]
 
 
 def tabulate(
-    runs: list[Run], parameters: list[str], stored: dict[str, Stored], errors: dict[str, str]
+    runs: list[Run], parameters: list[str], stored: dict[str, Stored], errors: Errors
 ) -> Rows:
-    """Return each run's parameters, status, key numbers, name and error."""
+    """Return each run's parameters, status, key numbers, name, error and warnings."""
     taken = {"status", "run", "error"}
 
     def heading(name: str, prefix: str) -> str:
@@ -26,7 +26,7 @@ def tabulate(
     numbers = dict.fromkeys(name for found in stored.values() for name in found.report.numbers)
     inputs = {heading(name, "parameter_"): name for name in parameters}
     outputs = {heading(name, "result_"): name for name in numbers}
-    table = []
+    warnings, table = heading("warnings", "run_"), []
     for run in runs:
         found = stored[run.name].report.numbers if run.name in stored else {}
         table.append(
@@ -35,6 +35,9 @@ def tabulate(
             | {column: found.get(name) for column, name in outputs.items()}
             | {"run": run.name, "error": errors.get(run.name)}
         )
+    if any(found.warnings for found in stored.values()):
+        for row in table:
+            row[warnings] = " | ".join(stored[row["run"]].warnings if row["run"] in stored else [])
     return table
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import platform
+import re
 from importlib.metadata import version
 from pathlib import Path
 
@@ -21,17 +22,20 @@ def versions() -> dict[str, str]:
     }
 
 
-def checksum() -> str:
+def library() -> str:
     """Return a checksum of qmclib's source, style and data, and of the numerics' versions."""
-    package = Path(qmclib.__file__).parent
-    files = [path for path in package.rglob("*") if path.suffix in (".py", ".mplstyle", ".jinja")]
-    files += [path for path in resources.DATA.glob("*") if path.suffix not in (".md", ".yml")]
-    # By name and content only: a checkout and a wheel keep their data in different places.
-    parts = [
-        f"{path.name} {sha256(path.read_bytes())}"
-        for path in files
-        if path.is_file() and not path.name.startswith(".")
+    package, data = Path(qmclib.__file__).parent, resources.DATA
+    code = [path for path in package.rglob("*") if path.suffix in (".py", ".mplstyle", ".jinja")]
+    files = [
+        path
+        for path in code
+        if not re.search(r"/\.|^/data/", f"/{path.relative_to(package).as_posix()}")
     ]
+    # The data that its README lists, and so none of the user's; and no sweep, which is an example.
+    listed = set(re.findall("`(.+?)`", (data / "README.md").read_text("utf-8")))
+    files += [path for path in data.glob("*") if path.name in listed and path.suffix != ".yml"]
+    # By name and content only: a wheel keeps its data elsewhere, and git on Windows adds CRs.
+    parts = [path.name + sha256(path.read_bytes().replace(b"\r\n", b"\n")) for path in files]
     return sha256("\n".join(sorted([*parts, *map(version, NUMERICS)])).encode())
 
 

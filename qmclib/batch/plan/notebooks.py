@@ -19,15 +19,13 @@ class Notebook:
     """A notebook without its outputs. `address` is a shipped name or an absolute path."""
 
     address: str
-    path: Path
+    name: str
+    title: str
+    folder: str
     text: str
     types: dict[str, Any]
     defaults: dict[str, Any]
     has_output_dir: bool
-
-    @property
-    def name(self) -> str:
-        return self.path.stem
 
 
 def shipped() -> list[str]:
@@ -67,16 +65,22 @@ def _load(address: str, path: Path) -> Notebook:
     defaults.pop(OUTPUT_DIR, None)
     metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
     text = json.dumps({"nbformat": 4, "nbformat_minor": 5, "metadata": metadata, "cells": cells})
-    return Notebook(address, path, text, types, defaults, has_output_dir)
+    prose = "\n".join(cell["source"] for cell in cells if cell["cell_type"] == "markdown")
+    title = found[1] if (found := re.match(r"\s*#+ +(.+)", prose)) else path.stem
+    return Notebook(
+        address, path.stem, title, str(path.parent), text, types, defaults, has_output_dir
+    )
 
 
 def _source_only(cell: dict[str, Any], index: int) -> dict[str, Any]:
     """Keep what decides the results, so that saving new outputs does not count as a change."""
+    metadata = cell.get("metadata", {})
+    folded = {"jupyter": metadata["jupyter"]} if "jupyter" in metadata else {}
     bare = {
         "id": f"cell-{index}",
         "cell_type": cell["cell_type"],
         "source": "".join(cell["source"]),
-        "metadata": {"tags": list(cell.get("metadata", {}).get("tags", []))},
+        "metadata": {"tags": list(metadata.get("tags", [])), **folded},
     }
     if cell["cell_type"] == "code":
         bare |= {"outputs": [], "execution_count": None}
@@ -108,21 +112,3 @@ def _declared(source: str) -> tuple[dict[str, Any], dict[str, Any]]:
         if default is None:
             types[name] |= None
     return types, defaults
-
-
-def copy_out(folder: Path) -> dict[Path, str]:
-    """Copy the notebooks and their data to `folder`, and say what became of each file."""
-    copies = {folder / path.name: path for path in sorted(resources.NOTEBOOKS.glob("*.ipynb"))}
-    copies |= {folder / "data" / path.name: path for path in sorted(resources.DATA.glob("*.*"))}
-    fates = {}
-    for target, source in copies.items():
-        content = source.read_bytes()
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with target.open("xb") as file:
-                file.write(content)
-            fates[target] = "copied"
-        except FileExistsError:
-            same = target.is_file() and target.read_bytes() == content
-            fates[target] = "up to date" if same else "kept yours, which differs from the original"
-    return fates

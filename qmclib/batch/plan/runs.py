@@ -1,4 +1,7 @@
-"""A run: one notebook, checked parameters and input files, ready to be sent to any worker."""
+"""A run: one notebook, checked parameters and input files, ready to be sent to any worker.
+
+It holds no Path, which a worker on another system could not unpickle.
+"""
 
 import json
 from dataclasses import dataclass, field
@@ -9,6 +12,8 @@ from qmclib.batch.plan import values
 from qmclib.batch.plan.checksums import sha256
 from qmclib.batch.plan.notebooks import OUTPUT_DIR, Notebook
 
+Errors = dict[str, str]  # why runs failed, by their names
+
 
 class Given(NamedTuple):
     """A value as the user wrote it, and the folder that a relative path in it starts from."""
@@ -18,7 +23,8 @@ class Given(NamedTuple):
 
 
 class InputFile(NamedTuple):
-    path: Path
+    path: str
+    name: str
     content: bytes
     sha256: str
 
@@ -37,9 +43,18 @@ class Run:
     parameters: dict[str, Any]
     inputs: dict[str, InputFile]
 
+    @property
+    def changed(self) -> list[str]:
+        """The parameters that do not have the notebook's defaults."""
+        return [
+            name
+            for name, value in self.parameters.items()
+            if value != self.notebook.defaults.get(name, ...)
+        ]
+
     def fingerprint(self, library: str) -> str:
         """Return a checksum of all that decides the results. Where files are does not."""
-        files = {name: [file.path.name, file.sha256] for name, file in self.inputs.items()}
+        files = {name: [file.name, file.sha256] for name, file in self.inputs.items()}
         parts = [self.notebook.name, self.notebook.text, self.parameters | files, library]
         return sha256(json.dumps(parts, sort_keys=True).encode())
 
@@ -50,6 +65,12 @@ class Result:
 
     files: dict[str, bytes] = field(default_factory=dict)
     error: str | None = None
+
+
+def one_line(error: Exception) -> str:
+    """Summarise an error; or the one in a notebook's cell that it stands for."""
+    name, message = getattr(error, "ename", type(error).__name__), getattr(error, "evalue", error)
+    return " ".join(f"{name}: {message}".split()).removesuffix(":")[:500]
 
 
 def check_name(name: str, notebooks: list[Notebook]) -> None:
@@ -80,13 +101,13 @@ def check(notebook: Notebook, name: str, given: Given) -> Setting:
         content = path.read_bytes()
     except OSError as error:
         raise ValueError(f"{name}: cannot read {path}: {error.strerror}") from None
-    return Setting(value, InputFile(path, content, sha256(content)))
+    return Setting(value, InputFile(str(path), path.name, content, sha256(content)))
 
 
 def check_all(notebook: Notebook, given: dict[str, Given]) -> dict[str, Setting]:
     """Check the given values, and the input files that the notebook names by default."""
     files = {
-        name: Given(default, notebook.path.parent)
+        name: Given(default, Path(notebook.folder))
         for name, default in notebook.defaults.items()
         if name.endswith("_file") and default and isinstance(default, str)
     }

@@ -12,16 +12,16 @@ import math
 import operator
 from collections.abc import Collection
 from decimal import Decimal
-from fractions import Fraction
 from pathlib import Path
 from types import GenericAlias, NoneType, UnionType
 from typing import Any, get_args, get_origin
 
 import yaml
 
+from qmclib.reading.content import numerals
+
 _TYPES = {"int": int, "float": float, "str": str, "bool": bool, "list": list, "None": NoneType}
 _WORDS = {"none": None, "null": None, "~": None, "true": True, "false": False}
-_SPELLINGS = str.maketrans("−–‐‑dD", "----ee")
 
 
 class Bare(str):
@@ -34,12 +34,10 @@ def number(text: str) -> float:
     >>> [number(text) for text in ("-1e-3", "−.5", "-2.5D0", "-1/4", "1.5*^2")]
     [-0.001, -0.5, -2.5, -0.25, 150.0]
     """
-    with contextlib.suppress(ValueError, ArithmeticError):
-        plain = text.translate(_SPELLINGS).replace("*^", "e")
-        value = float(Fraction(plain) if "/" in plain else plain)
-        if math.isfinite(value):
-            return value
-    raise ValueError(f"{text!r} is not a finite number")
+    value = numerals.parse(numerals.tidy(text))
+    if value.imag or not math.isfinite(value.real):
+        raise ValueError(f"{text!r} is not a finite number")
+    return value.real
 
 
 def type_of(default: Any) -> Any:
@@ -49,7 +47,8 @@ def type_of(default: Any) -> Any:
     list[list[int | float]]
     """
     if isinstance(default, list):
-        return GenericAlias(list, _union(map(type_of, default)) if default else object)
+        kinds = [type_of(item) for item in default] or [object]
+        return GenericAlias(list, functools.reduce(operator.or_, kinds))
     return object if default is None else type(default)
 
 
@@ -100,7 +99,9 @@ def _as(value: Any, kind: Any) -> Any:
     if kind is float:
         return number(str(value))
     if kind is int and number(str(value)).is_integer():
-        exact = Decimal(str(value).translate(_SPELLINGS))  # a float would round a long seed
+        exact = Decimal(
+            numerals.tidy(str(value)).lower().replace("d", "e")
+        )  # a float rounds a long seed
         if exact == int(exact):
             return int(exact)
     raise ValueError
@@ -174,7 +175,3 @@ def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             raise ValueError(f"{name!r} is given twice")
         mapping[name] = value
     return mapping
-
-
-def _union(kinds: Any) -> Any:
-    return functools.reduce(operator.or_, kinds)

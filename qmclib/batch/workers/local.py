@@ -1,24 +1,24 @@
 """Local worker processes that take their kernels with them, however the command ends."""
 
-import contextlib
 import multiprocessing
 import os
-import shutil
 import signal
+import subprocess
+import sys
 import tempfile
-import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
-from multiprocessing.connection import Connection
-from multiprocessing.context import BaseContext
+from collections.abc import Callable, Iterable
+from concurrent import futures
+from functools import partial
+from itertools import islice
+from multiprocessing.connection import Connection, wait
 from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
-import psutil
+from qmclib.batch.plan.runs import Result, one_line
+from qmclib.batch.workers import guard
 
-Item = TypeVar("Item")
-Value = TypeVar("Value")
+PROGRESS, INTERVAL = "progress.txt", 0.5  # the kernel's progress line, and seconds between looks
+News = str | Result  # a progress line, and in the end the result
 
 
 def cores() -> int:
@@ -27,86 +27,79 @@ def cores() -> int:
 
 
 def in_processes(
-    work: Callable[[Item, Path], Value],
-    items: Sequence[Item],
-    done: Callable[[Item, Value | Exception], None],
+    work: Callable[[Any, Path], Result],
+    items: Iterable,
+    hear: Callable[[Any, News], Any],
     jobs: int,
 ) -> None:
-    """Call `work(item, scratch_folder)` in `jobs` processes, and `done` here as each one ends."""
-    shorten_temporary_paths()
-    context = _context()
-    lifeline, our_end = context.Pipe(duplex=False)
-
-    def in_own_process(item: Item) -> Value | Exception:
-        # A pool for each item, because one dead worker fails everything in its pool.
-        try:
-            with (
-                scratch_folder() as scratch,
-                ProcessPoolExecutor(1, context, _start_worker, (lifeline, scratch)) as pool,
-            ):
-                return pool.submit(work, item, Path(scratch)).result()
-        except BrokenProcessPool:
-            return RuntimeError("the worker process died")
-        except Exception as error:
-            return error
-
-    threads = ThreadPoolExecutor(jobs)
+    """Call `work(item, scratch_folder)` in a process each, and `hear(item, news)` here."""
+    context, waiting = _context(), iter(items)
+    running: dict[Any, Any] = {}
     try:
-        pending = {threads.submit(in_own_process, item): item for item in items}
-        for future in as_completed(pending):
-            done(pending.pop(future), future.result())
+        while True:
+            for item in islice(waiting, jobs - len(running)):
+                pipe, their_end = context.Pipe(duplex=False)
+                worker = context.Process(target=_serve, args=(partial(work, item), their_end))
+                worker.start()
+                their_end.close()
+                running[pipe] = item, worker
+            if not running:
+                return
+            ready: list[Any] = wait(running, INTERVAL)
+            for pipe in ready:
+                try:
+                    news = pipe.recv()
+                except (EOFError, OSError):
+                    news = Result(error="the worker process died")
+                item, _ = running.pop(pipe) if isinstance(news, Result) else running[pipe]
+                hear(item, news)
     finally:
-        threads.shutdown(wait=False, cancel_futures=True)
-        our_end.close()
-        threads.shutdown()
+        for _, worker in running.values():
+            worker.kill()
 
 
-def scratch_folder() -> tempfile.TemporaryDirectory[str]:
-    """Return a temporary folder for one kernel."""
-    return tempfile.TemporaryDirectory(prefix="qmclib-", ignore_cleanup_errors=True)
+def supervise(work: Callable[[Path], Result], tell: Callable[[str], object]) -> Result:
+    """Call `work(scratch_folder)` and `tell` its progress. It is given up when `tell` raises."""
+    _shorten_temporary_paths()
+    scratch, thread = Path(tempfile.mkdtemp(prefix="qmclib-")), futures.ThreadPoolExecutor(1)
+    (scratch / PROGRESS).touch()
+    command = [sys.executable, "-P", guard.__file__, str(scratch)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True):
+        try:
+            future = thread.submit(work, scratch)
+            while not futures.wait([future], INTERVAL).done:
+                tell((scratch / PROGRESS).read_text("utf-8", "replace"))
+            return future.result()
+        except Exception as error:
+            return Result(error=one_line(error))
 
 
-def shorten_temporary_paths() -> None:
+def _shorten_temporary_paths() -> None:
     """Leave room for the names of Unix sockets, whose paths hold about 100 bytes."""
     if os.name == "posix" and len(os.fsencode(tempfile.gettempdir())) > 64:
         tempfile.tempdir = "/tmp"
 
 
-def kill_kernel(scratch: str) -> None:
-    """End this process's kernel that was started in `scratch`, and whatever it has started."""
-    for child in psutil.Process().children():
-        with contextlib.suppress(psutil.Error):
-            if any(word.startswith(scratch) for word in child.cmdline()):
-                for process in [*child.children(recursive=True), child]:
-                    with contextlib.suppress(psutil.Error):
-                        process.kill()
-                child.wait(5)
+def _serve(work: Callable[[Path], Result], pipe: Connection) -> None:
+    try:
+        pipe.send(supervise(work, pipe.send))
+    finally:
+        os._exit(0)  # silently and at once, also when the command has gone
 
 
-def _context() -> BaseContext:
-    if os.name != "posix":
+def _context() -> Any:
+    # A user's own signal.py or random.py in this folder must not replace Python's.
+    os.environ["PYTHONSAFEPATH"] = "1"
+    if "forkserver" not in multiprocessing.get_all_start_methods():
         return multiprocessing.get_context("spawn")
     from multiprocessing import forkserver
 
+    _shorten_temporary_paths()
     forkserver.set_forkserver_preload(["qmclib.batch.workers.preload"])
     # Ctrl-C reaches the whole process group; the server and its workers inherit deafness to it.
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # And a user's own random.py or numbers.py in this folder must not replace Python's.
-    os.environ["PYTHONSAFEPATH"] = "1"
     try:
         forkserver.ensure_running()
     finally:
         signal.signal(signal.SIGINT, handler)
     return multiprocessing.get_context("forkserver")
-
-
-def _start_worker(lifeline: Connection, scratch: str) -> None:
-    def leave_with_the_command() -> None:
-        # Nothing is ever sent: this returns when the command closes its end, or is killed.
-        with contextlib.suppress(OSError):
-            lifeline.poll(None)
-        kill_kernel(scratch)
-        shutil.rmtree(scratch, ignore_errors=True)
-        os._exit(1)
-
-    threading.Thread(target=leave_with_the_command, daemon=True).start()

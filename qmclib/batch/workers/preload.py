@@ -1,12 +1,12 @@
-"""What the fork server imports once, so that every worker starts with it."""
+"""What a worker imports. The fork server does so once, and every worker starts with it."""
 
 import sys
 from importlib import import_module
 
 if "jsonschema" not in sys.modules:
-    # jsonschema would spend over a second on an optional grammar that notebooks never need.
+    # An optional grammar that notebooks never need would cost 1.5 s; on Windows, in every run.
     sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
     import_module("jsonschema")
     del sys.modules["rfc3987_syntax"]
 
-import_module("qmclib.batch.workers.execute")
+execute = import_module("qmclib.batch.workers.execute").execute

@@ -8,8 +8,8 @@ import nbformat
 import pytest
 from batch_helpers import Project
 
-from qmclib.batch.output import report_file
-from qmclib.batch.output.notebook_page import mathml, render
+from qmclib.batch.output import pages, report_file
+from qmclib.batch.output.markup import mathml
 from qmclib.batch.plan import notebooks
 
 MARKDOWN = r"""# A line
@@ -41,7 +41,7 @@ def test_every_formula_of_the_shipped_notebooks_is_converted(tmp_path):
     for name in notebooks.shipped():
         notebook = nbformat.reads(notebooks.find(name, tmp_path).text, as_version=4)
         notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
-        page = render(notebook, name).decode()
+        page = pages.notebook(notebook, {"name": name, "title": name, "warnings": []}).decode()
         assert "<math" in page
         for leftover in ("$", "<mi>\\", "<mi>&amp;", "<code>\\"):
             assert leftover not in page, (name, page[page.find(leftover) :][:80])

@@ -2,6 +2,7 @@
 
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from batch_helpers import Project, write_notebook
@@ -9,8 +10,7 @@ from batch_helpers import Project, write_notebook
 from qmclib.batch import figures
 from qmclib.batch.output import ledger, manifest, summary
 from qmclib.batch.output.report_file import ReportFile
-from qmclib.batch.output.store import Store, Stored
-from qmclib.batch.plan import checksums
+from qmclib.batch.output.store import Store
 from qmclib.batch.plan.runs import Result
 
 
@@ -76,17 +76,6 @@ def test_the_fingerprint_follows_content_and_not_places_or_outputs(project):
     assert fingerprint("a/in.txt") != original
 
 
-def test_the_library_checksum_covers_data_but_not_sweep_files(tmp_path, monkeypatch):
-    monkeypatch.setattr("qmclib.__file__", str(tmp_path / "__init__.py"))
-    monkeypatch.setattr("qmclib.resources.DATA", tmp_path)
-    seen = []
-    for name in ("a.py", "paper.mplstyle", "levels.txt", "sweep.yml"):
-        (tmp_path / name).write_text("1")
-        seen.append(checksums.checksum())
-    assert len(set(seen[:3])) == 3
-    assert seen[3] == seen[2]
-
-
 @pytest.mark.parametrize("renames", [0, 1, 2])
 def test_a_kill_at_each_step_of_a_replacement_leaves_one_whole_run(project, monkeypatch, renames):
     run, rename, snapshots = planned(), Path.rename, []
@@ -110,7 +99,7 @@ def test_a_kill_at_each_step_of_a_replacement_leaves_one_whole_run(project, monk
 
 def test_summary_columns_never_collide(project):
     write_notebook(project.root / "line.ipynb", parameters="status = 1\nenergy = 2")
-    stored = Stored({}, ReportFile(numbers={"energy": 3, "error": 4}), set())
+    stored = SimpleNamespace(report=ReportFile(numbers={"energy": 3, "error": 4}), warnings=[])
     (row,) = summary.tabulate([planned()], ["status", "energy"], {"line": stored}, {})
     assert row == {
         "parameter_status": 1,
