@@ -1,10 +1,12 @@
 """A system that starts in its ground state, and is hit by one pulse again and again.
 
 Between pulses it evolves freely for a random time. A pulse is a unitary matrix in the product
-basis. Results have an entry for each level of `system.spectrum`. The paper's Section 8.2 asks what
-ensemble such driving makes; the protocols are this project's own.
+basis, or in the system's sector, which it must not leave. Results have an entry for each level of
+`system.spectrum`. The paper's Section 8.2 asks what ensemble such driving makes; the protocols are
+this project's own.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -153,10 +155,11 @@ def _counts(count: Any) -> NDArray[Any]:
 
 def _unitary(system: System, pulse: Any) -> NDArray[np.complex128]:
     """The pulse between the system's eigenstates."""
-    pulse, vectors = square_matrix(pulse, "the pulse"), system.eigenvectors
-    if pulse.shape != vectors.shape:
-        raise ValueError(f"the pulse has dimension {pulse.shape[0]}, and the system {len(vectors)}")
-    matrix = (vectors.conj().T @ (pulse @ vectors)).astype(complex)
+    size, allowed = square_matrix(pulse, "the pulse").shape[0], math.prod(system.dims)
+    if size not in (levels := len(system.eigenvectors), allowed):
+        sector = f" ({allowed} outside its sector)" * (levels != allowed)
+        raise ValueError(f"the pulse has dimension {size}, and the system {levels}{sector}")
+    matrix = system.in_eigenbasis(pulse, closed=True).astype(complex)
     defect = abs(matrix.conj().T @ matrix - np.eye(len(matrix))).max()
     if not defect <= _UNITARY:
         remedy = (

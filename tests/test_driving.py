@@ -157,6 +157,23 @@ def test_a_system_without_gaps_can_be_driven():
     assert_allclose(driving.drive(System(np.eye(6)), PULSE, 3, 2).sum(axis=1), 1)
 
 
+def test_a_sector_is_driven_as_a_system_of_its_own():
+    basis = kick(12, 5, seed=3)
+    hamiltonian, pulse = (
+        basis @ linalg.block_diag(inside, outside) @ basis.conj().T
+        for inside, outside in [(SYSTEM.hamiltonian, -np.eye(6)), (PULSE, kick(6, seed=4))]
+    )
+    sector = System(hamiltonian, (3, 4), basis[:, :6])
+    for form in (pulse, PULSE):
+        assert_allclose(driving.transitions(sector, form), driving.transitions(SYSTEM, PULSE))
+    runs = driving.drive(sector, pulse, 5, 2000, rng=0)
+    assert largest_deviation(runs, driving.mean_occupations(SYSTEM, PULSE, 5)) < 4.5
+    with pytest.raises(ValueError, match="leads out of the sector"):
+        driving.drive(sector, kick(12), 1, 1)
+    with pytest.raises(ValueError, match=r"dimension 4, and the system 6 \(12 outside"):
+        driving.drive(sector, kick(4), 1, 1)
+
+
 def as_qobj(matrix):
     return pytest.importorskip("qutip").Qobj(matrix)
 
