@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from qmclib import checks
 from qmclib.checks import Floats
+from qmclib.matrices import times, to_diagonalise
 from qmclib.spectrum import Spectrum
-from qmclib.spins import xyz_cluster
+from qmclib.spins import AXES, xyz_cluster, xyz_matrix
 from qmclib.system import System
 
 
@@ -80,6 +83,61 @@ def spin_ring(count: int = 6, field: float = 1.0, coupling: float = 1.0) -> Syst
     bonds = [(i, (i + 1) % count, strengths) for i in range(count)]
     fields = checks.real_number(field, "field") * np.linspace(1, 3, count)
     return xyz_cluster([1 / 2] * count, bonds, list(enumerate(fields)))
+
+
+def random_cluster(
+    count: int = 8,
+    couplings: Sequence[float] = (-0.5, 0.25, -1.0),
+    field: Sequence[float] = (0.1, 0.0, -0.2),
+    *,
+    reach: Sequence[int] = (1, 3),
+    seed: int = 1,
+) -> System:
+    """A ring of spins 1/2, each coupled to those that lie `reach` further on, in a field.
+
+    Every component of every coupling and field has its own random factor from 0.8 to 1.2.
+
+    >>> random_cluster()
+    <System: dims (2, 2, 2, 2, 2, 2, 2, 2), energies from ...>
+    """
+    steps = [checks.whole_number(step, "each of reach", 1) for step in reach]
+    count = checks.whole_number(count, "the number of spins", max(steps, default=0) + 1, 15)
+    # numpy keeps this generator's stream the same in all its versions.
+    rng = np.random.RandomState(checks.whole_number(seed, "the cluster's seed", 0, 2**32 - 1))
+
+    def varied(values: Sequence[float], name: str) -> Floats:
+        vector = checks.real_array(values, name)
+        if vector.shape != (3,):
+            raise ValueError(f"{name} must be three numbers, for x, y and z; got {values!r:.60}")
+        return vector * rng.uniform(0.8, 1.2, 3)
+
+    pairs = [(i, (i + step) % count) for i in range(count) for step in steps]
+    bonds = [(i, j, varied(couplings, "couplings")) for i, j in pairs]
+    return xyz_cluster([1 / 2] * count, bonds, [(i, varied(field, "field")) for i in range(count)])
+
+
+def field_pulse(system: System, axis: str, strength: float, duration: float) -> NDArray[Any]:
+    """U = exp(−iτ (H − h S)): a field h along an axis acts on the total spin S for the time τ.
+
+    Each part of dimension 2s + 1 is taken for a spin s.
+
+    >>> abs(field_pulse(System(np.zeros((2, 2))), "x", strength=1, duration=np.pi)).round(9)
+    array([[0., 1.],
+           [1., 0.]])
+    """
+    checks.one_of(axis, "axis", AXES)
+    field = checks.real_number(strength, "strength") * (np.array(AXES) == axis)
+    spins = [(size - 1) / 2 for size in system.dims]
+    zeeman = xyz_matrix(spins, fields=[(i, field) for i in range(len(spins))])
+    space = system._space
+    if space.basis is not None and space.size == space.product_size:
+        raise ValueError(
+            "a field pulse needs the product basis or a sector, not another full basis"
+        )
+    zeeman = space.restrict(zeeman, f"a field along {axis}", closed=True)
+    energies, vectors = np.linalg.eigh(to_diagonalise(system.hamiltonian - zeeman, copies=8))
+    phases = np.exp(-1j * checks.real_number(duration, "duration") * energies)
+    return times(vectors, phases[:, None] * vectors.conj().T)
 
 
 def few_among_many(occupations: Floats, few: int) -> Floats:

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from qmclib.explorers import panels
+from qmclib.explorers.shaking import pulses
 from qmclib.explorers.widgets import Control, Explorer, energies_inside, steps
 from qmclib.qmc import METHODS
 from qmclib.spectrum import Spectrum
@@ -15,6 +16,7 @@ __all__ = [
     "distributions",
     "ensembles",
     "lambda_curves",
+    "pulses",
     "sampling",
     "spins",
     "triangle",

@@ -1,0 +1,74 @@
+"""A driven system against the three ensembles of its energy."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from qmclib.checks import Floats
+from qmclib.heating import Outcome, Yardstick
+from qmclib.plots.layout import log_scale
+from qmclib.plots.series import line, points
+from qmclib.plots.style import MAGENTA, PALE
+
+_REFERENCES: list[dict[str, Any]] = [
+    {"kind": "qmc"},
+    {"kind": "canonical"},
+    {"kind": "microcanonical", "label": "mixture"},  # the third look, which is free here
+]
+
+
+def occupations(ax: Axes, yardstick: Yardstick, p: Floats) -> None:
+    """Draw mean occupations, and the three references: the ground level as a marker."""
+    energies, references = yardstick.energies, yardstick.references(p)
+    ground = energies == energies[0]
+    ax.plot(energies, np.where(p > 0, p, np.nan), ".", color="black", ms=2.6, label="driven")
+    for q, look in zip(references, _REFERENCES, strict=True):
+        line(ax, energies[~ground], q[~ground], **look, zorder=3)
+        points(ax, energies[:1], q[:1], **look, ms=5.5)
+    log_scale(ax, [*references[0], p.max()], [*p, *references[1]])
+    ax.set(xlabel="$E_k$", ylabel=r"$\langle p_k \rangle$")
+
+
+def distances(ax: Axes, yardstick: Yardstick, counts: ArrayLike, means: Floats) -> None:
+    """Draw the distances of mean occupations against the number of pulses, as lines."""
+    for y, look in zip(np.transpose([*map(yardstick.distances, means)]), _REFERENCES, strict=True):
+        line(ax, counts, y, **look)
+    _label_distances(ax)
+
+
+def sampled_distances(ax: Axes, yardstick: Yardstick, counts: ArrayLike, history: Floats) -> None:
+    """Draw the same for a history of runs, as markers over their noise floor."""
+    found = np.transpose([yardstick.distances(runs.mean(axis=0)) for runs in history])
+    for y, look in zip(found, _REFERENCES, strict=True):
+        points(ax, counts, y, **look, ms=3.2, mew=0.7)
+    floor = [yardstick.noise(runs) for runs in history]
+    ax.fill_between(counts, 0, floor, color=PALE, alpha=0.45, lw=0)
+    ax.plot(counts, floor, color=PALE, label="noise floor", zorder=1)
+    _label_distances(ax)
+
+
+def single_runs(ax: Axes, yardstick: Yardstick, runs: Floats) -> None:
+    """Draw each run's ground occupation against its heating, over the band of QMC states."""
+    x, p = yardstick.heating(runs), yardstick.binned(runs)[:, 0]
+    grid = np.linspace(0, max(1, x.max()), 26)
+    mean, spread = np.transpose([(q.mean(), q.std()) for q in map(yardstick.ground, grid)])
+    ax.fill_between(grid, mean - 2 * spread, mean + 2 * spread, color=MAGENTA, alpha=0.25, lw=0)
+    line(ax, grid, mean, "qmc", lw=0.7)
+    ax.plot(x, p, ".", color="black", ms=2.6, label="one run")
+    ax.set(xlabel="heating $x$", ylabel="$p_1$", xlim=(0, grid[-1]), ylim=(-0.03, 1))
+
+
+def against_loss_ratio(ax: Axes, outcomes: list[Outcome]) -> None:
+    """Draw the distances of the telling outcomes against their R."""
+    rows = [(each.loss_ratio, *each.distances) for each in outcomes if each.telling]
+    ratios, *columns = np.reshape(rows, (-1, 4)).T
+    for y, look in zip(columns, _REFERENCES, strict=True):
+        points(ax, ratios, y, **look, ms=3.2, mew=0.7)
+    ax.axvline(1, color="black", lw=0.5)
+    ax.set(xlabel="loss ratio $R$", ylabel="distance", xscale="log", ylim=(0, None))
+
+
+def _label_distances(ax: Axes) -> None:
+    ax.set(xlabel="pulses", ylabel="distance", xscale="log", ylim=(1e-3, 1), yscale="log")
