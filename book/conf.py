@@ -1,0 +1,72 @@
+"""Sphinx's settings for `make book`. The pages are the README, the notebooks and the manual."""
+
+import os
+import re
+from typing import Any
+
+project = html_title = "qmclib"
+extensions = [
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.viewcode",
+    "sphinx_copybutton",
+    "sphinx_external_toc",
+    "sphinx-mathjax-offline",
+]
+
+include_patterns = ["README.md", "notebooks/*.ipynb", "docs/*.md", "data/README.md", "book/*.rst"]
+exclude_patterns = [".*", "results"]
+external_toc_path = "book/contents.yml"
+
+# Markdown as JupyterLab and GitHub read it, and the outputs as they were committed.
+myst_enable_extensions = ["dollarmath", "html_image"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 3
+nb_execution_mode = "off"
+nb_render_markdown_format = "myst"
+nb_code_prompt_show = "Show the code"
+nb_code_prompt_hide = "Hide the code"
+copybutton_exclude = ".gp, .go"  # a doctest's prompts and output
+
+default_role = "literal"
+add_module_names = False
+autodoc_default_options = {"members": True, "inherited-members": "object, tuple"}
+autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
+autodoc_typehints = "none"
+toc_object_entries_show_parents = "hide"
+
+html_theme = "sphinx_book_theme"
+html_static_path = ["book.css"]
+html_css_files = ["book.css"]
+html_context = {"default_mode": "light"}  # the figures are drawn for white paper
+html_theme_options = {
+    "home_page_in_toc": True,
+    "navbar_persistent": [],  # or there are two search fields
+    "use_fullscreen_button": False,
+    "footer_content_items": ["extra-footer.html"],
+    "extra_footer": "In this book an explorer is a picture. Its sliders move in JupyterLab.",
+}
+
+# Only a build on GitHub knows the repository's address, which the link to Binder needs.
+if repository := os.environ.get("GITHUB_REPOSITORY"):
+    html_theme_options |= {
+        "repository_url": f"https://github.com/{repository}",
+        "repository_branch": os.environ["GITHUB_REF_NAME"],
+        "use_repository_button": True,
+        "launch_buttons": {
+            "binderhub_url": "https://mybinder.org",
+            "notebook_interface": "jupyterlab",
+        },
+    }
+
+
+def escape_formulas(*event: Any) -> None:
+    """In a docstring |ψ⟩, c* and E_k are plain text, not markup. Examples and `code` are kept."""
+    lines = event[-1]
+    pattern = re.compile(r"(^>>>.*?\n$|`.*?`)|([|*_])", re.DOTALL | re.MULTILINE)
+    lines[:] = pattern.sub(lambda m: m[1] or "\\" + m[2], "\n".join([*lines, ""])).split("\n")
+
+
+def setup(app: Any) -> None:
+    app.connect("autodoc-process-docstring", escape_formulas)

@@ -1,0 +1,20 @@
+# A pattern takes the pages that no earlier one has taken, so a new page needs no entry.
+format: jb-book
+root: README
+parts:
+  - caption: The paper
+    chapters:
+      - glob: notebooks/0[1-5]_*
+  - caption: Beyond the paper
+    chapters:
+      - glob: notebooks/?[6-90]_*
+  - caption: Manual
+    chapters:
+      - glob: docs/interface*
+      - glob: docs/files*
+      - glob: docs/batch*
+      - glob: docs/methods*
+      - glob: docs/p*
+      - glob: docs/*
+      - file: data/README
+      - file: book/reference
