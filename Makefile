@@ -1,47 +1,62 @@
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/.installed
+
+# Each target installs what it needs, once, at the versions in requirements.txt. Compiling every
+# module beforehand would take longer than the rest of the installation.
+INSTALL := $(BIN)/pip install --no-compile --constraint requirements.txt --editable
+LIBRARY := .venv/.installed
+WITH := .venv/.with-
 
 # Kernels are started as `python`, which must be this environment's.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: figures test test-browser test-wheel lint lab notebooks bench pins
+.PHONY: figures lab book test test-browser test-wheel lint notebooks bench pins
 
-figures: $(READY)
+figures: $(LIBRARY)
 	$(BIN)/qmclib figures
 
-test: $(READY)
-	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadfile
+lab: $(LIBRARY)
+	$(BIN)/jupyter lab notebooks/01_ensemble.ipynb $(LAB_FLAGS)
 
-test-browser: $(READY)
+book: $(WITH)book
+	rm -rf results/book
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir book --doctree-dir results/book/.doctrees . results/book
+	@rm -rf results/book/.doctrees results/jupyter_execute
+	@echo "Open results/book/index.html"
+
+test: $(WITH)dev
+	$(BIN)/pytest --nbval --nbval-current-env -n logical --maxprocesses 4
+
+test-browser: $(WITH)dev book
 	$(BIN)/pytest -m browser tests
 
-test-wheel: $(READY)
+test-wheel: $(WITH)dev
 	$(BIN)/python tests/check_wheel.py
 
-lint: $(READY)
+lint: $(WITH)dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-lab: $(READY)
-	$(BIN)/jupyter lab notebooks/01_ensemble.ipynb $(LAB_FLAGS)
-
-notebooks: $(READY)
+notebooks: $(LIBRARY)
 	$(BIN)/python -m qmclib.batch.refresh notebooks/*.ipynb
 
-bench: $(READY)
-	$(BIN)/pip install --quiet --constraint requirements.txt --editable ".[bench]"
+bench: $(WITH)dev $(WITH)bench
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done
 
-# Needs uv, which resolves for every platform and Python version at once.
+# uv resolves for every platform and Python version at once.
 pins:
-	uv pip compile --quiet pyproject.toml --extra dev --universal --python-version 3.11 \
+	uv pip compile --quiet pyproject.toml --extra dev --extra book --universal --python-version 3.11 \
 		--no-header --no-annotate --output-file requirements.txt
 
-$(READY): pyproject.toml requirements.txt
+$(LIBRARY): pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "qmclib needs Python 3.11 or later: try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --requirement requirements.txt
-	$(BIN)/pip install --quiet --no-deps --editable .
-	touch $@
+	@echo "Installing numpy, scipy, matplotlib and Jupyter in .venv. This is done once, and takes a minute or two."
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(INSTALL) .
+	@touch $@
+
+$(WITH)%: $(LIBRARY)
+	@echo "Adding the tools of the extra '$*' to .venv. This is done once."
+	$(INSTALL) ".[$*]"
+	@touch $@

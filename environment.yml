@@ -1,4 +1,4 @@
-# For conda and Binder. A test keeps it in step with pyproject.toml.
+# For conda. A test keeps it in step with pyproject.toml.
 name: qmclib
 channels:
   - conda-forge
@@ -25,7 +25,7 @@ dependencies:
   - hypothesis>=6.100
   - nbval>=0.11
   - pytest>=8.0
-  - pytest-xdist>=3.5
+  - pytest-xdist>=3.8
   - pip
   - pip:
       - --editable .

@@ -1,5 +1,6 @@
 """Build the wheel, install it with no extras outside the checkout, and use it in an empty folder.
 
+Every dependency is at the lowest version that pyproject.toml allows, which tests those bounds.
 Run by `make test-wheel`. With an argument, such as a git URL, that is installed instead.
 """
 
@@ -10,10 +11,15 @@ import os
 import subprocess
 import sys
 import tempfile
-import venv
+import tomllib
 from pathlib import Path
 
+from packaging.requirements import Requirement
+from packaging.version import Version
+
 CHECKOUT = Path(__file__).resolve().parents[1]
+PYPROJECT = CHECKOUT / "pyproject.toml"
+UV = [sys.executable, "-m", "uv", "--quiet"]
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 
 
@@ -28,13 +34,29 @@ def install(scratch, requirement):
     """Return the folder of the new environment's commands."""
     if requirement is None:
         # By way of the source distribution, so that a file missing from either is noticed.
-        run(sys.executable, "-m", "build", "--outdir", scratch / "dist", CHECKOUT, folder=scratch)
+        run(*UV, "build", "--out-dir", scratch / "dist", CHECKOUT, folder=scratch)
         (requirement,) = scratch.glob("dist/*.whl")
-    venv.create(scratch / "venv", with_pip=True)
-    commands = scratch / "venv" / ("Scripts" if os.name == "nt" else "bin")
-    pins = ["--constraint", CHECKOUT / "requirements.txt"]
-    run(commands / "pip", "install", "--quiet", *pins, requirement, folder=scratch)
+    run(*UV, "venv", "--python", sys.executable, ".venv", folder=scratch)
+    commands = scratch / ".venv" / ("Scripts" if os.name == "nt" else "bin")
+    pip_install = [*UV, "pip", "install", "--python", commands / "python"]
+    lowest = ["--resolution", "lowest-direct", "--only-binary", ":all:"]
+    run(*pip_install, *lowest, "--requirement", PYPROJECT, folder=scratch)
+    run(*pip_install, requirement, folder=scratch)
     return commands
+
+
+def check_bounds(python, folder):
+    """A bound that cannot be installed is not tested. A later Python has no wheels for some."""
+    project = tomllib.loads(PYPROJECT.read_text("utf-8"))["project"]
+    listed = run(*UV, "pip", "list", "--python", python, "--format", "json", folder=folder)
+    versions = {package["name"]: Version(package["version"]) for package in json.loads(listed)}
+    above = [
+        f"{requirement} is at {versions[requirement.name]}"
+        for requirement in map(Requirement, project["dependencies"])
+        if versions[requirement.name] not in [Version(s.version) for s in requirement.specifier]
+    ]
+    print("Above their bounds:", ", ".join(above) or "none")
+    assert not above or project["requires-python"] != ">={}.{}".format(*sys.version_info)
 
 
 def check_figures(qmclib, folder):
@@ -84,6 +106,7 @@ def main(requirement=None):
             commands / "python", "-c", "import qmclib; print(qmclib.__file__)", folder=folder
         )
         assert Path(where.strip()).resolve().is_relative_to(Path(name).resolve())
+        check_bounds(commands / "python", folder)
         check_figures(commands / "qmclib", folder)
         check_notebooks(commands, folder)
         check_occupations(commands / "qmclib", folder)
