@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 from scipy.special import ndtri
 
 from qmclib import checks
@@ -70,19 +71,44 @@ def free_spins(count: int) -> Spectrum:
 
 
 def spin_ring(count: int = 6, field: float = 1.0, coupling: float = 1.0) -> System:
-    """A ring of spins 1/2: H = J Σ (S_i^x S_j^x + 0.6 S_i^y S_j^y + 0.3 S_i^z S_j^z) + Σ h_i S_i^z.
-
-    Here j = i + 1. The fields rise evenly from `field` to three times that, so no two spins are
-    alike.
+    """The Hamiltonian of `ring_matrix`, diagonalised.
 
     >>> spin_ring().dims
     (2, 2, 2, 2, 2, 2)
     """
     count = checks.whole_number(count, "the number of spins", 3, 15)
+    return System(ring_matrix(count, field, coupling), [2] * count)
+
+
+def ring_matrix(count: int, field: float = 1.0, coupling: float = 1.0) -> sparse.csr_array:
+    """A ring of spins 1/2: H = J Σ (S_i^x S_j^x + 0.6 S_i^y S_j^y + 0.3 S_i^z S_j^z) + Σ h_i S_i^z.
+
+    Here j = i + 1. The fields rise evenly from `field` to three times that, so no two spins are
+    alike.
+
+    >>> ring_matrix(16).shape
+    (65536, 65536)
+    """
+    count = checks.whole_number(count, "the number of spins", 3)
     strengths = checks.real_number(coupling, "coupling") * np.array([1, 0.6, 0.3])
     bonds = [(i, (i + 1) % count, strengths) for i in range(count)]
     fields = checks.real_number(field, "field") * np.linspace(1, 3, count)
-    return xyz_cluster([1 / 2] * count, bonds, list(enumerate(fields)))
+    return xyz_matrix([1 / 2] * count, bonds, list(enumerate(fields)))
+
+
+def xx_chain(count: int, field: float = 1.0, coupling: float = 1.0) -> sparse.csr_array:
+    """An open chain, H = J Σ (S_i^x S_j^x + S_i^y S_j^y) + Σ h_i S_i^z, with the ring's fields.
+
+    It maps to free fermions, so its spectrum is known at any size.
+
+    >>> xx_chain(2).diagonal()
+    array([ 2., -1.,  1., -2.])
+    """
+    count = checks.whole_number(count, "the number of spins", 2)
+    strengths = checks.real_number(coupling, "coupling") * np.array([1, 1, 0])
+    bonds = [(i, i + 1, strengths) for i in range(count - 1)]
+    fields = checks.real_number(field, "field") * np.linspace(1, 3, count)
+    return xyz_matrix([1 / 2] * count, bonds, list(enumerate(fields)))
 
 
 def random_cluster(
