@@ -75,10 +75,19 @@ class Table:
         # In a column of both signs, what is left of a zero differs from machine to machine.
         floats = [value for value in column if isinstance(value, float)]
         noise = 1e-13 * min(max(floats, default=0), -min(floats, default=0))
-        return [self._text(value, noise) for value in column]
+        digits = self._digits + _shared_digits(floats)
+        return [_text(value, noise, digits) for value in column]
 
-    def _text(self, value: Any, noise: float) -> str:
-        if isinstance(value, float):
-            # Rounded twice, so that round-off does not decide a tie such as 1/256.
-            return f"{0 if abs(value) < noise else float(f'{value:.11g}'):z.{self._digits}g}"
-        return f"{value:,}" if isinstance(value, numbers.Integral) else str(value)
+
+def _shared_digits(values: list[float]) -> int:
+    """How many leading digits tell nothing, as in levels from −76.41 to −76.40."""
+    size = max(map(abs, values), default=0)
+    spread = max(values, default=0) - min(values, default=0)
+    return int(np.log10(size / spread)) if 1e-9 * size < spread < 0.01 * size else 0
+
+
+def _text(value: Any, noise: float, digits: int) -> str:
+    if isinstance(value, float):
+        # Rounded twice, so that round-off does not decide a tie such as 1/256.
+        return f"{0 if abs(value) < noise else float(f'{value:.11g}'):z.{digits}g}"
+    return f"{value:,}" if isinstance(value, numbers.Integral) else str(value)

@@ -88,3 +88,8 @@ def test_few_among_many_against_a_sum_over_states():
 def test_bad_parameters_name_the_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_table_tells_close_levels_apart_but_shows_no_round_off():
+    table = Table({"E": [-76.400123, -76.400456], "sum": [1.0, 1 + 1e-14]}, digits=3)
+    assert repr(table).split()[2:] == ["-76.400123", "1", "-76.400456", "1"]
