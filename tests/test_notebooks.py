@@ -15,7 +15,7 @@ from qmclib.batch.plan import notebooks
 from qmclib.resources import NOTEBOOKS
 
 NAMES = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))
-EXEMPT = ["03", "05", "06", "07"]
+EXEMPT = ["07"]
 every_notebook = pytest.mark.parametrize("name", [n for n in NAMES if n[:2] not in EXEMPT])
 
 PYTHON = re.compile(r"```python\n(.*?)```", re.S)
