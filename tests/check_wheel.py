@@ -14,9 +14,6 @@ import tempfile
 import tomllib
 from pathlib import Path
 
-from packaging.requirements import Requirement
-from packaging.version import Version
-
 CHECKOUT = Path(__file__).resolve().parents[1]
 PYPROJECT = CHECKOUT / "pyproject.toml"
 UV = [sys.executable, "-m", "uv", "--quiet"]
@@ -39,24 +36,17 @@ def install(scratch, requirement):
     run(*UV, "venv", "--python", sys.executable, ".venv", folder=scratch)
     commands = scratch / ".venv" / ("Scripts" if os.name == "nt" else "bin")
     pip_install = [*UV, "pip", "install", "--python", commands / "python"]
-    lowest = ["--resolution", "lowest-direct", "--only-binary", ":all:"]
-    run(*pip_install, *lowest, "--requirement", PYPROJECT, folder=scratch)
+    run(*pip_install, "--only-binary", ":all:", *lowest_versions(), folder=scratch)
     run(*pip_install, requirement, folder=scratch)
     return commands
 
 
-def check_bounds(python, folder):
-    """A bound that cannot be installed is not tested. A later Python has no wheels for some."""
+def lowest_versions():
+    """The bounds themselves. A later Python has no wheels for some, and gets the lowest it has."""
     project = tomllib.loads(PYPROJECT.read_text("utf-8"))["project"]
-    listed = run(*UV, "pip", "list", "--python", python, "--format", "json", folder=folder)
-    versions = {package["name"]: Version(package["version"]) for package in json.loads(listed)}
-    above = [
-        f"{requirement} is at {versions[requirement.name]}"
-        for requirement in map(Requirement, project["dependencies"])
-        if versions[requirement.name] not in [Version(s.version) for s in requirement.specifier]
-    ]
-    print("Above their bounds:", ", ".join(above) or "none")
-    assert not above or project["requires-python"] != ">={}.{}".format(*sys.version_info)
+    if project["requires-python"] == ">={}.{}".format(*sys.version_info):
+        return [bound.replace(">=", "==") for bound in project["dependencies"]]
+    return ["--resolution", "lowest-direct", "--requirement", PYPROJECT]
 
 
 def check_figures(qmclib, folder):
@@ -106,7 +96,6 @@ def main(requirement=None):
             commands / "python", "-c", "import qmclib; print(qmclib.__file__)", folder=folder
         )
         assert Path(where.strip()).resolve().is_relative_to(Path(name).resolve())
-        check_bounds(commands / "python", folder)
         check_figures(commands / "qmclib", folder)
         check_notebooks(commands, folder)
         check_occupations(commands / "qmclib", folder)

@@ -1,5 +1,7 @@
 """The project's files agree with one another."""
 
+import ast
+import importlib.metadata
 import inspect
 import json
 import os
@@ -50,6 +52,22 @@ def test_the_pins_satisfy_pyproject_and_name_no_server():
     for requirement in map(Requirement, [*PROJECT["dependencies"], *tools]):
         versions = [v for name, v in pins if name == canonicalize_name(requirement.name)]
         assert versions and all(v in requirement.specifier for v in versions), requirement
+
+
+def test_every_imported_package_has_a_declared_bound():
+    """One that only comes along with another could be of any age."""
+    imported = set()
+    for file in ROOT.glob("qmclib/**/*.py"):
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                names = [getattr(node, "module", None) or alias.name for alias in node.names]
+                imported |= {name.partition(".")[0] for name in names}
+    owners = importlib.metadata.packages_distributions()
+    foreign = imported - sys.stdlib_module_names - {"qmclib"}
+    needed = {canonicalize_name(owners.get(name, [name])[0]) for name in foreign}
+    bounds = map(Requirement, [*PROJECT["dependencies"], *EXTRAS["cluster"]])
+    assert "numpy" in needed
+    assert needed <= {canonicalize_name(bound.name) for bound in bounds if bound.specifier}
 
 
 def test_the_citation_has_this_version_and_credits_the_paper():
