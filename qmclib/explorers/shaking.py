@@ -23,7 +23,7 @@ def pulses(system: System) -> Explorer:
         partial(_draw, system=system),
         axis=Control("axis", ["z", "x", "y"], "z"),
         strength=Control("strength h", [0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 4], 1),
-        duration=Control("duration τ", [0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5, 7, 10], 1),
+        duration=Control("duration τ", [0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 4, 5, 7, 10], 1),
         heating=steps("heating x", 0.1, 0.9, 0.1, 0.5),
     )
 

@@ -1,9 +1,13 @@
 """A driven system against the three ensembles of its energy."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.collections import QuadMesh
+from matplotlib.ticker import LogLocator
 from numpy.typing import ArrayLike
 
 from qmclib.checks import Floats
@@ -60,6 +64,18 @@ def single_runs(ax: Axes, yardstick: Yardstick, runs: Floats) -> None:
     ax.set(xlabel="heating $x$", ylabel="$p_1$", xlim=(0, grid[-1]), ylim=(-0.03, 1))
 
 
+def distance_map(ax: Axes, outcomes: Mapping[tuple[float, float], Outcome]) -> QuadMesh:
+    """Colour a geometric grid of (strength, duration) by its telling outcomes' distance to QMC."""
+    strengths, durations = map(np.unique, zip(*outcomes, strict=True))
+    rows = [[outcomes[h, tau] for h in strengths] for tau in durations]
+    values = [[each.distances[0] if each.telling else np.nan for each in row] for row in rows]
+    edges = [np.r_[v, v[-1] * v[1] / v[0]] / np.sqrt(v[1] / v[0]) for v in (strengths, durations)]
+    ax.set(xlabel="strength $h$", ylabel=r"duration $\tau$", xscale="log", yscale="log")
+    _plain_ticks(ax.xaxis)
+    _plain_ticks(ax.yaxis)
+    return ax.pcolormesh(*edges, values, cmap="magma_r", vmin=0, vmax=0.5, rasterized=True)
+
+
 def against_loss_ratio(ax: Axes, outcomes: list[Outcome]) -> None:
     """Draw the distances of the telling outcomes against their R."""
     rows = [(each.loss_ratio, *each.distances) for each in outcomes if each.telling]
@@ -68,6 +84,13 @@ def against_loss_ratio(ax: Axes, outcomes: list[Outcome]) -> None:
         points(ax, ratios, y, **look, ms=3.2, mew=0.7)
     ax.axvline(1, color="black", lw=0.5)
     ax.set(xlabel="loss ratio $R$", ylabel="distance", xscale="log", ylim=(0, None))
+    _plain_ticks(ax.xaxis)
+
+
+def _plain_ticks(axis: Axis) -> None:
+    axis.set_major_locator(LogLocator(subs=(1, 3)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter("")
 
 
 def _label_distances(ax: Axes) -> None:
