@@ -61,7 +61,8 @@ def check_figures(qmclib, folder):
                 file.stat().st_size and file.read_bytes().startswith(start) for file in files
             )
     assert (results / "index.html").read_text(encoding="utf-8").count("<img") >= 6
-    assert len(json.loads((results / "manifest.json").read_text())["runs"]) == 3
+    runs = json.loads((results / "manifest.json").read_text("utf-8"))["runs"]
+    assert [record.get("warnings", []) for record in runs] == [[], [], []]
 
 
 def check_notebooks(commands, folder):
