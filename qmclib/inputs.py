@@ -13,7 +13,7 @@ from qmclib.conventional import CanonicalEnsemble
 from qmclib.models import spin_ring
 from qmclib.paper.iteration import ANSATZES, check_options, iterate
 from qmclib.qmc import QMCEnsemble
-from qmclib.reading import read_described, read_spectrum
+from qmclib.reading import read_described
 from qmclib.resources import DATA
 from qmclib.spectrum import Spectrum
 from qmclib.subsystem import Subsystem
@@ -73,9 +73,11 @@ def spectrum(
     array([-1.,  0.,  1.])
     """
     if file is not None:
-        levels = read_spectrum(
+        reading = read_described(
             file, column, degeneracy_column, log_base=log_base, ground_degeneracy=ground_degeneracy
         )
+        print(f"Read {reading.description}")
+        levels = reading.spectrum
     elif not isinstance(levels, Spectrum):
         levels = Spectrum(numbers(levels, "spectrum"))
     if not np.ptp(levels.energies):

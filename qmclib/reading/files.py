@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 from scipy import sparse
@@ -75,14 +74,14 @@ def read_hamiltonian(path: FilePath) -> Matrix:
     (64, 64)
     """
     with _naming(path):
-        table = parts.pick_matrix(detect.read_parts(Path(path).expanduser(), separator=","))
+        table = parts.pick_matrix(detect.read_parts(path, Choice(matrix=True)))
         return hermitian_matrix(table.matrix(), "the matrix")
 
 
 def read_array(path: FilePath) -> Matrix:
     """Read any matrix, dense or sparse. A single row or column is a list, of integers if whole."""
     with _naming(path):
-        array = parts.pick_array(detect.read_parts(Path(path).expanduser(), ",")).array()
+        array = parts.pick_array(detect.read_parts(path, Choice(matrix=True))).array()
         if not np.isfinite(array.data if sparse.issparse(array) else array).all():
             raise ValueError("the array has NaN or inf entries")
     if sparse.issparse(array):
@@ -103,15 +102,14 @@ def read_described(
     """Read as `read_spectrum` does, and tell what was found."""
     with _naming(path):
         choice = Choice.checked(column, degeneracy_column, log_base, ground_degeneracy)
-        found = detect.read_parts(Path(path).expanduser(), choice.separator)
+        found = detect.read_parts(path, choice)
         table, choice = parts.pick_levels(found, choice)
         matrix = columns.hamiltonian(table, choice)
         if matrix is None:
             return Reading(*columns.spectrum(table, choice))
         size = matrix.shape[0]
-        return Reading(
-            matrix, f"{size} eigenvalues of a {size} x {size} Hermitian matrix", table.dims
-        )
+        about = table.about or f"{size} eigenvalues of a {size} x {size} Hermitian matrix"
+        return Reading(matrix, about + choice.omissions(), table.dims)
 
 
 @contextmanager

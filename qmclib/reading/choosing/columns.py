@@ -9,7 +9,7 @@ from scipy import sparse
 from qmclib.checks import Floats
 from qmclib.levels import in_words
 from qmclib.matrices import Matrix, hermitian_matrix, is_hermitian, square_matrix
-from qmclib.reading.choosing import weights
+from qmclib.reading.choosing import hints, weights
 from qmclib.reading.content import names, numerals
 from qmclib.reading.content.choice import ALL, NONE, Choice, Column, option
 from qmclib.reading.content.table import RawTable, is_sorted
@@ -65,7 +65,8 @@ def spectrum(table: RawTable, choice: Choice) -> tuple[Spectrum, str]:
         description += f" in {choice.part!r}"
     if degeneracy is not None:
         description += f", degeneracies from {table.label(degeneracy)}{how}"
-    return result, description
+    others = [table.label(j) for j in range(table.width) if j not in (energy, degeneracy)]
+    return result, description + choice.omissions(*others)
 
 
 def _upright(table: RawTable, choice: Choice) -> tuple[RawTable, Choice]:
@@ -77,7 +78,7 @@ def _upright(table: RawTable, choice: Choice) -> tuple[RawTable, Choice]:
     if table.doubt:
         raise ValueError(
             f"{table.doubt}. Is the file cut short? Put # before a line that is not data, "
-            f"or pass {choice.option(ALL)} if every number is a level"
+            f"or name a column with column= (--column).{hints.every_number(table, choice)}"
         )
     if re.fullmatch(r"row\d+", str(choice.column)):
         if table.width > 1 and not any(map(numerals.looks_numeric, map(str, table.cells[:, 0]))):
@@ -121,7 +122,7 @@ def _degeneracy_column(table: RawTable, choice: Choice, energy: int | None) -> i
     likely = named or [
         j
         for j in names.find(names.PERHAPS_DEGENERACY, others)
-        if table.width > 1 and _is_whole(table, j) and table.values(j).min() >= 0
+        if table.width > 1 and table.is_count(j)
     ]
     if likely:
         raise ValueError(
@@ -132,6 +133,8 @@ def _degeneracy_column(table: RawTable, choice: Choice, energy: int | None) -> i
 
 
 def _energy_column(table: RawTable, choice: Choice, degeneracy: int | None) -> int:
+    if names.find(names.COEFFICIENT, table.names) and not names.find(names.ENERGY, table.names):
+        raise hints.which_column(table, choice)
     if table.width == 1 and degeneracy is None:
         return 0
     named = [j for j in names.find(names.ENERGY, table.names) if j != degeneracy]
@@ -142,8 +145,7 @@ def _energy_column(table: RawTable, choice: Choice, degeneracy: int | None) -> i
         others = [j for j in others if not _is_index(table, j, others)]
     if len(others) == 1 and not named and (len(table.cells) > 1 or degeneracy is not None):
         return others[0]
-    table.check_complete()
-    raise ValueError(_which_column(table, choice))
+    raise hints.which_column(table, choice)
 
 
 def _under_a_title(table: RawTable, energy: int) -> bool:
@@ -175,36 +177,14 @@ def _is_label(table: RawTable, column: int) -> bool:
 def _is_index(table: RawTable, column: int, among: list[int]) -> bool:
     """Whether the column only numbers the rows. Beside integers it might be the energies."""
     if table.names and names.means(names.INDEX, table.names[column]):
-        return _is_whole(table, column)
+        return table.is_whole(column)
     # After the energies, 1, 2, 3 might be their degeneracies.
     return (
         len(among) == 2
         and table.counts_rows(column)
         and (column == among[0] or table.values(column)[0] == 0)
-        and not _is_whole(table, sum(among) - column)
+        and not table.is_whole(sum(among) - column)
     )
-
-
-def _is_whole(table: RawTable, column: int) -> bool:
-    values = table.values(column)
-    return bool((values == values.round()).all())
-
-
-def _which_column(table: RawTable, choice: Choice) -> str:
-    height, width = table.cells.shape
-    shown = range(min(width, 12))
-    numeric = [j for j in shown if np.isfinite(table.values(j)).any()]
-    likely = min(numeric, key=lambda j: _is_whole(table, j), default=0)
-    advice = (
-        f"Name one, as in {choice.option(likely)}, "
-        "and any degeneracies with degeneracy_column= (--degeneracy-column)."
-    )
-    if table.separator is None or not table.names or height == 1:
-        advice += f" If every number is a level, pass {choice.option(ALL)};"
-        advice += f" if the first row is the levels, {choice.option('row0')}."
-    if height == width > 1:
-        advice += " The table is square, but not a finite Hermitian matrix."
-    return f"cannot tell which column holds the energies. They begin\n{table.preview()}\n{advice}"
 
 
 def _energies(table: RawTable, column: int) -> Floats:

@@ -1,68 +1,96 @@
 """Pick one of a file's variables or blocks. They are never merged unasked."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
 
+from qmclib.reading.choosing import hints
 from qmclib.reading.content import names
 from qmclib.reading.content.choice import ALL, NONE, Choice, option
-from qmclib.reading.content.table import Part, RawTable
+from qmclib.reading.content.table import Part, RawTable, is_sorted
 
 
 def pick_matrix(parts: list[Part]) -> RawTable:
     """The only part, the only square one, or the one that is named as a Hamiltonian."""
-    square = [p for p in parts if len(p.shape) == 2 and p.shape[0] == p.shape[1] > 1]
-    named = [part for part in parts if names.means(names.HAMILTONIAN, part.name)]
-    for candidates in (parts, [part for part in named if math.prod(part.shape) > 1], square):
+    sets = _sets(parts)
+    square = [part for part in sets if _is_matrix(part) and part.shape[0] == part.shape[1]]
+    for candidates in (sets, _named(names.HAMILTONIAN, sets), square):
         if len(candidates) == 1:
             return candidates[0].load()
     raise ValueError(
-        f"cannot tell which is the Hamiltonian:\n{_listing(parts)}\nName it H, or save it alone"
+        f"cannot tell which is the Hamiltonian:\n{_listing(sets)}\nName it H, or save it alone"
     )
 
 
 def pick_array(parts: list[Part]) -> RawTable:
-    """The only part, or the only one that is more than a parameter."""
-    arrays = [part for part in parts if math.prod(part.shape) > 1 or part.line] or parts
-    if len(arrays) > 1:
-        raise ValueError(f"found {len(arrays)} arrays:\n{_listing(arrays)}\nSave one alone")
-    return arrays[0].load()
+    """The only part that is more than a parameter."""
+    if len(sets := _sets(parts)) > 1:
+        raise ValueError(f"found {len(sets)} arrays:\n{_listing(sets)}\nSave one alone")
+    return sets[0].load()
 
 
 def pick_levels(parts: list[Part], choice: Choice) -> tuple[RawTable, Choice]:
     """The table that holds the levels, and what remains of the choice within it."""
-    by_name = {part.name: part for part in parts}
+    sets = _sets(parts)
     name, _, rest = str(choice.column).partition(":")
-    if choice.column is not None and (name in by_name or (name == ALL and len(parts) > 1)):
-        inner = int(rest) if rest.isdecimal() else rest or None
-        choice = choice._replace(column=inner, part=name)
-        table = by_name[name].load() if name in by_name else _joined(parts)
-    elif len(parts) == 1:
-        table = parts[0].load()
+    picked = sets if name == ALL and len(sets) > 1 else [p for p in sets if p.name == name]
+    if picked and choice.column is not None:
+        choice = choice._replace(column=int(rest) if rest.isdecimal() else rest or None, part=name)
     else:
-        part = _evident(parts, choice)
-        table, choice = part.load(), choice._replace(part=part.name)
-    return _with_degeneracies(table, by_name, choice)
+        picked = [_evident(sets, choice)]
+        choice = choice._replace(part=picked[0].name if len(sets) > 1 else "")
+    used = {part.name for part in picked}
+    choice = choice._replace(left_out=tuple(p.name for p in parts if p.name not in used))
+    return _with_degeneracies(_joined(picked), sets, choice)
 
 
-def _evident(parts: list[Part], choice: Choice) -> Part:
-    """The one array that is named as energies, or as a Hamiltonian, or that is not a scalar."""
-    arrays = [part for part in parts if math.prod(part.shape) > 1]
-    energies = [part for part in arrays if names.means(names.ENERGY, part.name)]
-    matrices = [p for p in arrays if names.means(names.HAMILTONIAN, p.name) and _is_matrix(p)]
-    # In text, a lone number may be a sector with one level.
-    variables = arrays if not any(part.line for part in parts) else []
-    candidates = energies or matrices or variables
-    if len(candidates) == 1 and not isinstance(choice.column, str):
-        return candidates[0]
-    largest = max(parts, key=lambda part: math.prod(part.shape)).name
-    suffix = "" if choice.column is None or not _is_matrix(parts[-1]) else f":{choice.column}"
-    raise ValueError(
-        f"found {len(parts)} separate sets of numbers:\n{_listing(parts)}\n"
-        f"Pick one, as in {option('column', largest + suffix)}, "
-        f"or join them with {option('column', ALL + suffix)}"
-    )
+def _sets(parts: list[Part]) -> list[Part]:
+    """All but the parameters. A sector of one level is in a list, or named like the others."""
+    stems = [re.split(r"[-+_\d]", part.name)[0] for part in parts]
+    lists = {stem for stem, part in zip(stems, parts, strict=True) if math.prod(part.shape) > 1}
+    return [
+        part
+        for stem, part in zip(stems, parts, strict=True)
+        if part.line or part.shape == (1,) or (stem in lists and (part.shape or stem != part.name))
+    ] or parts
+
+
+def _named(meaning: re.Pattern[str], parts: list[Part]) -> list[Part]:
+    return [part for part in parts if math.prod(part.shape) > 1 and names.means(meaning, part.name)]
+
+
+def _evident(sets: list[Part], choice: Choice) -> Part:
+    """The only part, or the one that is named as energies or as a Hamiltonian."""
+    if len(sets) == 1 and not _named(names.COEFFICIENT, sets):
+        return sets[0]
+    named = _named(names.ENERGY, sets) or list(filter(_is_matrix, _named(names.HAMILTONIAN, sets)))
+    if len(named) == 1 and not isinstance(choice.column, str):
+        return named[0]
+    advice = "Pick one with column= (--column) and its name, or NAME:COLUMN; all joins them."
+    for part in sorted(sets, key=lambda part: -math.prod(part.shape))[:12]:
+        if example := _example([part], part.name):
+            advice += f" The levels may be {example}."
+            break
+    if example := _example(sets, ALL):
+        advice += f" If these are sectors of one spectrum, pass {example}."
+    raise ValueError(f"found {len(sets)} separate sets of numbers:\n{_listing(sets)}\n{advice}")
+
+
+def _example(parts: list[Part], name: str) -> str:
+    """The option that takes a plausible spectrum from these parts, if there is one."""
+    if any(_is_matrix(p) and min(p.shape) > 12 for p in parts) or _named(names.COEFFICIENT, parts):
+        return ""
+    try:
+        tables, table = [_as_list(part.load()) for part in parts], _as_list(_joined(parts))
+    except ValueError:
+        return ""
+    if not all(map(hints.may_be_levels, tables)) or (column := hints.likely_column(table)) is None:
+        return ""
+    if name != ALL and not is_sorted(table.values(column)):
+        return ""
+    return option("column", name if table.width == 1 else f"{name}:{column}")
 
 
 def _is_matrix(part: Part) -> bool:
@@ -70,34 +98,37 @@ def _is_matrix(part: Part) -> bool:
 
 
 def _with_degeneracies(
-    table: RawTable, parts: dict[str, Part], choice: Choice
+    table: RawTable, sets: list[Part], choice: Choice
 ) -> tuple[RawTable, Choice]:
     """Set a variable of degeneracies beside a variable of energies."""
+    parts = {part.name: part for part in sets if part.name != choice.part}
     if choice.degeneracy_column is None:
         lists = tuple(name for name, part in parts.items() if math.prod(part.shape) > 1)
-        found = [lists[j] for j in names.weights(lists) if lists[j] != choice.part]
+        found = [lists[j] for j in names.weights(lists)]
     else:
         found = [name for name in parts if name == choice.degeneracy_column]
-    if not found or choice.part in ("", ALL, *found):
+    if not found or choice.part in ("", ALL):
         return table, choice
     counts = parts[found[0]].load()
     shapes = sorted(table.cells.shape), sorted(counts.cells.shape)
     if len(found) > 1 or shapes[0] != shapes[1] or shapes[0][0] != 1:
         raise ValueError(
             f"cannot pair {choice.part!r} with degeneracies from {' or '.join(map(repr, found))}:\n"
-            f"{_listing(list(parts.values()))}\n"
+            f"{_listing(sets)}\n"
             f"Name a list of the same length, or pass {option('degeneracy_column', NONE)}"
         )
     cells = np.hstack([t.flattened().cells.astype(object) for t in (table, counts)])
-    return RawTable(cells, (choice.part, found[0])), choice._replace(
-        column=0, degeneracy_column=1, part=""
-    )
+    left_out = tuple(name for name in choice.left_out if name != found[0])
+    rest = choice._replace(column=0, degeneracy_column=1, part="", left_out=left_out)
+    return RawTable(cells, (choice.part, found[0])), rest
 
 
 def _joined(parts: list[Part]) -> RawTable:
     tables = [part.load() for part in parts]
-    if len({table.width for table in tables}) > 1 or all(part.shape[0] == 1 for part in parts):
-        tables = [t.flattened() if t.cells.shape[0] == 1 else t for t in tables]
+    if len(tables) == 1:
+        return tables[0]
+    if len({table.width for table in tables}) > 1 or all(t.cells.shape[0] == 1 for t in tables):
+        tables = list(map(_as_list, tables))
     if (
         len({table.width for table in tables}) > 1
         or len({table.names for table in tables if table.names and table.width > 1}) > 1
@@ -111,6 +142,10 @@ def _joined(parts: list[Part]) -> RawTable:
         lines=np.concatenate(lines) if len(lines) == len(tables) else None,
         doubt=next((table.doubt for table in tables if table.doubt), ""),
     )
+
+
+def _as_list(table: RawTable) -> RawTable:
+    return table.flattened() if table.cells.shape[0] == 1 else table
 
 
 def _listing(parts: list[Part]) -> str:

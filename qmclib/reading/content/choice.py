@@ -1,6 +1,7 @@
 """What the user asked for, and how a message tells them what to ask for."""
 
 import math
+import re
 import shlex
 from typing import NamedTuple
 
@@ -21,6 +22,8 @@ class Choice(NamedTuple):
     log_base: float | None = None
     ground_degeneracy: int | None = None
     part: str = ""
+    left_out: tuple[str, ...] = ()  # the other parts
+    matrix: bool = False  # whether only a matrix will do
 
     @classmethod
     def checked(cls, column: Column, weights: Column, base: object, ground: object) -> "Choice":
@@ -44,11 +47,21 @@ class Choice(NamedTuple):
         return self.column is not None or self.wants_degeneracies
 
     @property
+    def names_a_column(self) -> bool:
+        return not re.fullmatch(rf"None|(.*:)?({ALL}|row\d+)|block\d+", str(self.column))
+
+    @property
     def separator(self) -> str | None:
         """What the options imply about a line like 1,5: two columns, or one decimal number."""
-        if self.wants_degeneracies or self.column in (1, "1"):
+        if self.matrix or self.wants_degeneracies or self.column in (1, "1"):
             return ","
         return ";" if self.column == ALL else None
+
+    def omissions(self, *columns: str) -> str:
+        """The end of a description: these columns, and the parts that were not picked."""
+        omitted = [*columns, *map(repr, self.left_out)]
+        more = f" and {len(omitted) - 12} more" * (len(omitted) > 12)
+        return f"; left out: {', '.join(omitted[:12])}{more}" if omitted else ""
 
     def option(self, value: str | int) -> str:
         """Spell a value of `column` within the part, for Python and for the command line."""

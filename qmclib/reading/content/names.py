@@ -15,14 +15,15 @@ DEGENERACY = re.compile(rf"g{_SUBSCRIPT}|degs?|mult|d[eé]g[eé]n.*|multiplicit.
 DENSITY = re.compile(r"dos|omega|ω|rho|ρ|density[ _]of[ _]states|[ndw][(\[]e[)\]]|g_?(of_)?e")
 LOGARITHM = re.compile(
     r"(ln|lg|log[ _]?(?:e|2|10)?)[ _(\[]*"
-    rf"({DEGENERACY.pattern}|{DENSITY.pattern}|w|counts?|n?_?states)([\W_].*)?"
+    rf"({DEGENERACY.pattern}|{DENSITY.pattern}|w|counts?|n?_?states|density|weights?)([\W_].*)?"
 )
 PERHAPS_DEGENERACY = re.compile(
     r".*(degen|multipl).*|counts?|weights?|d|dim|(n|num|number)?[ _]?(of )?states|2[jsl] ?\+ ?1"
 )
-ENTROPY = re.compile(r"entropy|s\(e\)")
+ENTROPY = re.compile(r"s\(e\)|micro.*entropy")
 INDEX = re.compile(r"|unnamed: 0|#|[nik]|idx|index|nr|no|level|state")
 HAMILTONIAN = re.compile(r"h|ham|hamiltonian")
+COEFFICIENT = re.compile(r"coeff?(icient)?s?")
 SUMMARY = re.compile(r"totals?|sum|mean|average|min|max|std")
 # Words that give away a title which happens to have as many words as the table has columns.
 PROSE = re.compile(r"of|in|for|the|and|at|with|from|are|is|levels|values|spectrum|matrix|[=:]")
@@ -37,7 +38,8 @@ def means(meaning: re.Pattern[str], name: str) -> bool:
 
 def weights(names: tuple[str, ...]) -> list[int]:
     """The positions of the names that stand for degeneracies, of the surest kind there is."""
-    return find(DEGENERACY, names) or find(LOGARITHM, names) or find(DENSITY, names)
+    logarithms = [i for i, name in enumerate(names) if logarithm(name)]
+    return find(DEGENERACY, names) or logarithms or find(DENSITY, names)
 
 
 def logarithm(name: str) -> str:

@@ -26,7 +26,7 @@ def tidy(text: str) -> str:
         text = re.sub(r"np\.(?:float|int|complex)\d+\(([^()]*)\)", r"\1", text)
     if "`" in text or "*" in text:  # Mathematica's precision marks and powers of ten
         text = re.sub(r"(?<=[\d.])`+[\d.]*", "", text)
-        text = re.sub(r"\*(?:10)?\^(?=[-+]?\d)", "e", text)
+        text = re.sub(r"(?<=[\d.])\*(?:10)?\^(?=[-+]?\d)", "e", text)
     text = re.sub(rf"\( *([-+]?{_DIGITS}) *, *([-+]?{_DIGITS}) *\)", _complex_pair, text)
     return _join_imaginary_parts(text)
 

@@ -1,7 +1,9 @@
 """A rectangle of cells, which every format is read into."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -12,6 +14,10 @@ from qmclib.matrices import Matrix
 from qmclib.reading.content import numerals
 
 Row = tuple[str, ...]
+TRIPLETS = (
+    "If its rows are (row, column, value) triplets, give the file a MatrixMarket header, or make "
+    "them a scipy.sparse.coo_array and save that with scipy.sparse.save_npz"
+)
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,7 @@ class RawTable:
     separator: str | None = None  # None stands for blanks
     doubt: str = ""  # why these cells, now in one column, may not be one list
     dims: tuple[int, ...] | None = None  # of the parts that a Hamiltonian acts on
+    about: str = ""  # what the matrix was built from
 
     @property
     def width(self) -> int:
@@ -84,6 +91,13 @@ class RawTable:
         where += f", {self.label(column)}" if self.width > 1 else ""
         return ValueError(f"{where}: {str(self.cells[row, column])[:40]!r} {cause}")
 
+    def is_whole(self, column: int) -> bool:
+        values = self.values(column)
+        return bool((values == values.round()).all())
+
+    def is_count(self, column: int) -> bool:
+        return self.is_whole(column) and self.values(column).real.min() >= 0
+
     def counts_rows(self, column: int) -> bool:
         """Whether the column runs 0, 1, 2, ... or 1, 2, 3, ..."""
         if replace(self, cells=self.cells[:1]).values(column)[0] not in (0, 1):
@@ -113,7 +127,7 @@ class RawTable:
         if matrix.shape[1] != height:
             raise ValueError(
                 f"the matrix must be square, but has {height} rows and {self.width} columns. "
-                "Entries listed as row, column, value need a MatrixMarket header"
+                f"{TRIPLETS}"
             )
         return matrix
 
@@ -134,6 +148,12 @@ class Part(NamedTuple):
     shape: tuple[int, ...]
     load: Callable[[], RawTable]
     line: int = 0
+
+
+def parameters(text: str) -> list[Part]:
+    """Each "J = 1.5" in the text, as a part with no axis."""
+    found = re.findall(r"""([^\W\d][\w\[\]()]*)["']? *[=:] *([-+]?\.?\d[-+.\deE]*)""", text)
+    return [Part(name, (), partial(from_rows, [(value,)], [0])) for name, value in found]
 
 
 def from_rows(

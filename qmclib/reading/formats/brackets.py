@@ -29,7 +29,7 @@ def without_tuples(text: str) -> str:
     return re.sub(rf"(?m)^{_TUPLE}$", lambda row: respelled(row, "  "), text)
 
 
-def extract(text: str) -> tuple[list[Part], str]:
+def extract(text: str, rows_have_labels: bool) -> tuple[list[Part], str]:
     """Return the lists in the text, and the text with blank lines in their place."""
     if "[" not in text and "{" not in text:
         return [], text
@@ -38,20 +38,22 @@ def extract(text: str) -> tuple[list[Part], str]:
     while opening := _OPENING.search(text, searched):
         start, searched = opening.span()
         before = text[max(start - 200, 0) : start].rpartition("\n")[2]
-        if re.search(r"[#%!]|//", before):
+        is_label = rows_have_labels and re.fullmatch(r"\s*-?\.?\d[^=:]*", before)
+        if is_label or re.search(r"[#%!]|//", before):
             continue
         here = line + text.count("\n", done, start)
         end = _closing(text, start, here)
         tables = _tables(text[start:end], here)
-        # Not a unit or a reference, as in "E [1]".
-        if tables and (tables[0].cells.size > 1 or len(tables) > 1 or not before.strip()):
-            name = _NAME.search(text[max(start - 80, done) : start])
+        name = _NAME.search(text[max(start - 80, done) : start])
+        is_note = before.strip() and not name and re.fullmatch(r".[\d ]+.", text[start:end])
+        if tables and not (is_note and tables[0].cells.size == 1):  # a unit or a reference: E [1]
             formula = here if _in_formula(before, text[end : end + 40]) else 0
             parts += [
                 _part(name[1] if name and len(tables) == 1 else "", t, formula) for t in tables
             ]
             breaks = text.count("\n", start, end)
-            rest += [text[done:start], " list " + "\n" * breaks + " list "]
+            lead = re.sub(r'"[-.\d]+": *\Z', "", text[done:start])  # a key is no row of data
+            rest += [lead, " list " + "\n" * breaks + " list "]
             done, line = end, here + breaks
         searched = end
     return parts, "".join([*rest, text[done:]])

@@ -1,11 +1,13 @@
 """Tell a file's format from its content, and hand it to the reader of that format."""
 
+import os
 import re
 from pathlib import Path
 
 from qmclib.reading.content import numerals
-from qmclib.reading.content.table import Part
-from qmclib.reading.formats import binary, brackets, market, matlab, records
+from qmclib.reading.content.choice import Choice
+from qmclib.reading.content.table import Part, parameters
+from qmclib.reading.formats import binary, brackets, market, matlab, pauli, records
 from qmclib.reading.text import blocks, decoding
 
 _UNSUPPORTED = {
@@ -20,8 +22,9 @@ _UNSUPPORTED = {
 }
 
 
-def read_parts(path: Path, separator: str | None) -> list[Part]:
-    """Return at least one part. `separator` settles whether lines like 1,5 are two columns."""
+def read_parts(name: str | os.PathLike[str], choice: Choice) -> list[Part]:
+    """Return at least one part. The options settle what a text leaves open."""
+    path = Path(name).expanduser()
     if path.is_dir():
         raise ValueError("this is a folder; name a file in it")
     with path.open("rb") as file:
@@ -36,23 +39,25 @@ def read_parts(path: Path, separator: str | None) -> list[Part]:
         elif start.startswith(b"MATLAB 5.0") or (path.suffix == ".mat" and b"\0\0" in start[:4]):
             parts = binary.read_mat(path)
         else:
-            parts = _text_parts(decoding.read_text(file), separator, path.suffix.lower() == ".csv")
+            parts = _text_parts(decoding.read_text(file), choice, path.suffix.lower() == ".csv")
     if not parts:
         raise ValueError("found no numbers")
     return _named(parts)
 
 
-def _text_parts(text: str, separator: str | None, is_csv: bool) -> list[Part]:
+def _text_parts(text: str, choice: Choice, is_csv: bool) -> list[Part]:
     if re.match(r"(?i)\s*%%?MatrixMarket", text):
         return market.read(text)
-    if parts := records.read(text):
+    decoding.check_size(text)
+    if parts := (not choice.wants_table and pauli.read(text)) or records.read(text):
         return parts
     text = numerals.tidy(brackets.without_tuples(text))
     if parts := matlab.read_saved(text) or matlab.read_displayed(text):
         return parts
-    lists, rest = brackets.extract(text)
-    known = sum(max(part.shape) for part in lists)
-    return sorted(lists + blocks.read(rest, separator, is_csv, known), key=lambda part: part.line)
+    lists, rest = brackets.extract(text, choice.names_a_column)
+    tables, notes = blocks.read(rest, choice, is_csv, sum(max(part.shape) for part in lists))
+    parts = sorted(lists + tables, key=lambda part: part.line)
+    return parts and parts + parameters(notes)
 
 
 def _named(parts: list[Part]) -> list[Part]:

@@ -33,7 +33,7 @@ def _saved(body: str, line: int, fields: dict[str, str], shape: tuple[int, int])
     kind = fields["type"]
     if "ndims" in fields or not kind.endswith(("matrix", "scalar")) or "permutation" in kind:
         raise ValueError(f"line {line}: this Octave {kind} is not read; use save -v7")
-    binary.check_shape(shape)
+    binary.check_shape(shape, is_sparse="sparse" in kind or "diagonal" in kind)
     table, expected = _table(body, line), shape
     if "sparse" in kind:
         expected = int(fields.get("nnz", 0)), 3

@@ -4,11 +4,13 @@ import re
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
+from statistics import mode
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qmclib.reading.content import names
+from qmclib.reading.content import names, numerals
+from qmclib.reading.content.choice import Choice
 from qmclib.reading.content.table import Part, RawTable, Row, from_rows, is_sorted
 from qmclib.reading.text import headers
 from qmclib.reading.text.lines import Lines, classify
@@ -16,12 +18,12 @@ from qmclib.reading.text.lines import Lines, classify
 Indices = NDArray[np.int64]
 
 
-def read(text: str, separator: str | None, is_csv: bool, known: int) -> list[Part]:
-    """A note between rows always ends a block; an empty line or a comment may."""
-    lines = classify(text, separator, known)
-    rows = np.array(lines.rows, dtype=np.int64)
+def read(text: str, choice: Choice, is_csv: bool, known: int) -> tuple[list[Part], str]:
+    """The blocks and the notes. A note between rows ends a block; a gap or a comment may."""
+    lines = classify(text, choice, known)
+    rows, notes = np.array(lines.rows, int), "\n".join(lines.texts[i] for i in lines.notes)
     if not rows.size:
-        return []
+        return [], notes
     _check_last_number(lines)
     parts: list[Part] = []
     previous = -1
@@ -37,8 +39,9 @@ def read(text: str, separator: str | None, is_csv: bool, known: int) -> list[Par
             blocks = [section[:1], section[1:]]
         for block in blocks[:-1] + _split_at_gaps(lines, blocks[-1], above):
             shape = len(block), len(lines.cells[block[0]])
-            parts.append(Part("", shape, partial(_table, lines, block, above), int(block[0]) + 1))
-    return parts
+            load = partial(_table, lines, block, above, choice.names_a_column)
+            parts.append(Part("", shape, load, int(block[0]) + 1))
+    return parts, notes
 
 
 def _above(lines: Lines, span: range) -> list[str]:
@@ -47,13 +50,16 @@ def _above(lines: Lines, span: range) -> list[str]:
     return [text for text in texts if re.search(r"\w", text) and not text.lstrip().startswith("\\")]
 
 
-def _table(lines: Lines, block: Indices, above: list[str]) -> RawTable:
+def _table(lines: Lines, block: Indices, above: list[str], align: bool = False) -> RawTable:
     rows = [lines.cells[i] for i in block.tolist()]
     table = from_rows(rows, block + 1, lines.separator)
     if table.doubt and lines.separator:  # a list that wraps after a comma
         table = from_rows([_trimmed(row) for row in rows], block + 1, lines.separator)
-    if table.doubt:
-        return replace(table, doubt="") if _is_wrapped(table, rows) else table
+    if table.doubt and _is_wrapped(table, rows):
+        return replace(table, doubt="")
+    if table.doubt and not align:
+        return table
+    table = from_rows(_aligned(rows), block + 1, lines.separator) if table.doubt else table
     found = headers.find(table, above, lines.texts[block[0]])
     if table.width == 1 and found and not names.means(names.ENERGY, found[0]):
         found = found if len(found[0].split()) < 3 else ()  # a title, not a name
@@ -61,6 +67,21 @@ def _table(lines: Lines, block: Indices, above: list[str]) -> RawTable:
     wanted = names.find(names.ENERGY, found) + names.find(names.DEGENERACY, found)
     keep = [j for j in range(table.width) if j in wanted or any(table.cells[:, j])] or [0]
     return replace(table, cells=table.cells[:, keep], names=found and tuple(found[j] for j in keep))
+
+
+def _aligned(rows: list[Row]) -> list[Row]:
+    """Give all rows the commonest length. An odd one is emptied from where it may have slipped."""
+    width = mode(map(len, rows))
+    kinds = {(j, _kind(cell)) for row in rows if len(row) == width for j, cell in enumerate(row)}
+    aligned = []
+    for row in rows:
+        fits = [(j, _kind(cell)) in kinds for j, cell in enumerate(row)]
+        aligned.append((row[: max(1, [*fits, False].index(False))] + ("",) * width)[:width])
+    return aligned
+
+
+def _kind(cell: str) -> tuple[bool, bool]:
+    return cell.lstrip("+-").isdecimal(), bool(numerals.looks_numeric(cell))
 
 
 def _trimmed(row: Row) -> Row:

@@ -7,11 +7,13 @@ import re
 
 import numpy as np
 
+from qmclib import checks
+
 MAX_TEXT_BYTES = 2**29
 MAX_LINES = 10_000_000
 MAX_CELLS = 40_000_000
 
-_COMPRESSED = {b"\x1f\x8b": "gzip", b"BZh91AY": "bz2", b"\xfd7zXZ": "lzma"}
+_COMPRESSED = {"gzip": b"\x1f\x8b", "bz2": b"BZh[1-9]1AY", "lzma": b"\xfd7zXZ"}
 _BYTE_ORDER_MARKS = {  # UTF-32 first: its mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -21,10 +23,10 @@ _BYTE_ORDER_MARKS = {  # UTF-32 first: its mark begins with that of UTF-16
 
 
 def read_text(file: io.BufferedReader) -> str:
-    """Decompress and decode a file, or refuse it as too large or not text."""
+    """Decompress and decode a file, or refuse it as not text."""
     text = _decode(_read_bytes(file)).rstrip("\x1a")
     if "\r" in text:
-        text = re.sub("\r\r?\n?", "\n", text)
+        text = text.replace("\r\r", "\r").replace("\r\n", "\n").replace("\r", "\n")
     if "\x1b" in text:  # a terminal's colours
         text = re.sub(r"\x1b\[[\d;]*[mK]", "", text)
     if not text.isascii():
@@ -34,23 +36,33 @@ def read_text(file: io.BufferedReader) -> str:
             "this is not text, .npy, .npz or .mat. Raw binary does not say what its numbers are: "
             "load it with np.fromfile, and save it with np.save"
         )
-    _check_size(text.count("\n"), MAX_LINES, "lines")
-    if len(text) > MAX_CELLS:
-        _check_size(_count_cells(text), MAX_CELLS, "cells")
     return text
 
 
+def check_size(text: str) -> None:
+    """Refuse a text whose cells, as Python strings, would take too much time and memory."""
+    _check_limit(text.count("\n"), MAX_LINES, "lines")
+    if len(text) > MAX_CELLS:
+        _check_limit(count_words(text.encode()) + sum(map(text.count, ",;|")), MAX_CELLS, "cells")
+
+
+def count_words(content: bytes) -> int:
+    """len(content.split()), without making the words."""
+    blank = np.frombuffer(b" " + content, np.uint8) <= ord(" ")
+    return int(np.count_nonzero(blank[:-1] > blank[1:]))
+
+
 def _read_bytes(file: io.BufferedReader) -> bytes:
-    for magic, module in _COMPRESSED.items():
-        if file.peek(8).startswith(magic):
-            try:
-                content = importlib.import_module(module).open(file).read(MAX_TEXT_BYTES + 1)
-            except Exception as error:  # each module has errors of its own
-                raise ValueError(f"this {module} file is damaged or cut short ({error})") from None
-            break
-    else:
-        content = file.read(MAX_TEXT_BYTES + 1)
-    _check_size(len(content), MAX_TEXT_BYTES, "bytes")
+    module = next((name for name, mark in _COMPRESSED.items() if re.match(mark, file.peek(8))), "")
+    try:
+        stream = importlib.import_module(module).open(file) if module else file
+        # scipy parses a MatrixMarket file at little cost in memory.
+        is_market = stream.peek(14).startswith(b"%%MatrixMarket")
+        limit = checks.physical_memory() // 8 if is_market else MAX_TEXT_BYTES
+        content = stream.read(limit + 1)
+    except Exception as error:  # each module has errors of its own
+        raise ValueError(f"this {module} file is damaged or cut short ({error})") from None
+    _check_limit(len(content), limit, "bytes")
     return content
 
 
@@ -70,12 +82,6 @@ def _decode(content: bytes) -> str:
         return content.decode("cp1252", "replace")
 
 
-def _count_cells(text: str) -> int:
-    codes = np.frombuffer(text.encode(), np.uint8)
-    blank = codes <= ord(" ")
-    return int(np.count_nonzero(blank[:-1] > blank[1:])) + sum(map(text.count, ",;|"))
-
-
-def _check_size(size: int, limit: int, unit: str) -> None:
+def _check_limit(size: int, limit: int, unit: str) -> None:
     if size > limit:
         raise ValueError(f"text is limited to {limit:,} {unit}; save the array with np.save")

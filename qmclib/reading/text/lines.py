@@ -1,10 +1,11 @@
 """Sort the lines of a text into rows of data, notes (titles, headers, footers) and comments."""
 
 import re
-from collections import Counter
+from statistics import mode
 from typing import NamedTuple
 
 from qmclib.reading.content import names, numerals
+from qmclib.reading.content.choice import Choice
 from qmclib.reading.content.numerals import looks_numeric
 from qmclib.reading.content.table import Row
 from qmclib.reading.text import separators
@@ -16,6 +17,7 @@ _SYMBOLIC = re.compile(
     r"(?i)\s*(?:-[a-z]\b|\W*(?:(?:sqrt|cos|sin|exp|root)[(\[]|(?:pi|π)(?![\w ,;])))"
 )
 _OMISSION = re.compile(r"omitted \d|\d (?:more rows|rows omitted)")
+_FACTOR = re.compile(r"(?i)^\(?[×x*] *\(?1[0e.]\S*$|^1[0e.]\S* *[×x*]$|scale factor")
 
 
 class Lines(NamedTuple):
@@ -29,13 +31,13 @@ class Lines(NamedTuple):
     separator: str | None
 
 
-def classify(text: str, hint: str | None, known: int) -> Lines:
+def classify(text: str, choice: Choice, known: int) -> Lines:
     """A row begins with a number. Labelled lines are rows only if they hold most of the numbers.
 
     `known` counts the numbers that were found in brackets.
     """
     texts, comments = _without_comments(_plain_rules(text).split("\n"))
-    separator = separators.detect(texts, comments, hint)
+    separator = separators.detect(texts, comments, choice.separator)
     if separator is None:
         spaced = numerals.part_fixed_width("\n".join(texts))
         texts = re.sub("=+", r" \g<0> ", spaced).split("\n")
@@ -49,10 +51,11 @@ def classify(text: str, hint: str | None, known: int) -> Lines:
             notes.append(i)
         elif texts[i].strip() == '""' and not _above_header(cells, i, rows):
             rows.append(i)  # how pandas writes a NaN that is alone in its row
-    labelled = _labelled_rows(cells, notes)
-    if len(labelled) > known + sum(len(cells[i]) for i in rows[: len(labelled)]):
-        rows, notes = sorted({*rows, *labelled}), sorted({*notes} - {*labelled})
     lines = Lines(texts, cells, rows, notes, comments, separator)
+    labelled = _labelled_rows(cells, notes)
+    numbers = known + sum(len(cells[i]) for i in rows[: len(labelled)])
+    if len(labelled) > numbers or (choice.names_a_column and _differ_in_label(lines, labelled)):
+        rows[:], notes[:] = sorted({*rows, *labelled}), sorted({*notes} - {*labelled})
     _check_notes(lines)
     return lines
 
@@ -116,8 +119,17 @@ def _labelled_rows(cells: list[Row], notes: list[int]) -> list[int]:
     if not mixed:
         return []
     # Ties go to the later lines, since titles come first.
-    width = Counter(len(cells[i]) for i in reversed(mixed)).most_common(1)[0][0]
+    width = mode(len(cells[i]) for i in reversed(mixed))
     return [i for i in mixed if len(cells[i]) == width]
+
+
+def _differ_in_label(lines: Lines, labelled: list[int]) -> bool:
+    """Whether these lines are like the rows, but for a word in place of a blank or a number."""
+    if not labelled or not lines.rows or any(re.search("[=:]", lines.texts[i]) for i in labelled):
+        return False
+    if len(lines.cells[labelled[0]]) == 2 and labelled[0] == min(lines.rows[0], lines.notes[0]):
+        return False  # perhaps a parameter
+    return all(_may_be_row(lines, i, lines.rows[0]) for i in labelled)
 
 
 def _check_notes(lines: Lines) -> None:
@@ -126,6 +138,9 @@ def _check_notes(lines: Lines) -> None:
     for i, text in [*((i, lines.texts[i]) for i in lines.notes), *lines.comments.items()]:
         if _OMISSION.search(text):
             raise ValueError(f"line {i + 1} says that rows were left out. Save the whole table")
+    for i in lines.notes + lines.rows[:1]:
+        if _FACTOR.search(text := lines.texts[i].strip()):
+            raise ValueError(f"line {i + 1}: {text!r} may be a common factor; multiply it in")
     for i in lines.notes:
         for j in (i - 1, i + 1):
             if j in rows and _may_be_row(lines, i, j):
@@ -149,7 +164,9 @@ def _begins_list(text: str) -> bool:
 def _may_be_row(lines: Lines, note: int, row: int) -> bool:
     cells = lines.cells[note]
     numeric = [cell for cell in cells if looks_numeric(cell) and cell != "-"]
-    if note < row and numeric == [str(j) for j in range(len(numeric))] and lines.separator:
+    above = lines.cells[note - 1] if note and cells[0] else ()
+    is_header = note < row and not (len(above) == len(cells) and all(above))
+    if is_header and numeric == [str(j) for j in range(len(numeric))] and lines.separator:
         numeric = []  # pandas' names for unnamed columns
     as_wide = numeric and len(cells) == len(lines.cells[row])
     if as_wide and (

@@ -24,7 +24,7 @@ def detect(lines: list[str], comments: dict[int, str], hint: str | None) -> str 
     sample = [lines[i] for i in numeric]
     if not sample:
         return None
-    bare = [re.sub(r'"[^"]*"', '""', line) for line in sample]
+    bare = [re.sub(r'"[^"]*"|(?<=\d )\[[^]]*\]', '""', line) for line in sample]
     for separator in "|;&":
         if 2 * sum(separator in line for line in bare) >= len(bare):
             return separator

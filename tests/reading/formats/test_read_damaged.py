@@ -117,10 +117,10 @@ def npy_header(shape):
     {
         "npy list": npy_header((10**8 + 1,)),
         "npy matrix": npy_header((32769, 32769)),
-        "MatrixMarket": MARKET + "32769 32769 1\n1 1 1\n",
+        "MatrixMarket": MARKET + f"{2**30} {2**30} 1\n1 1 1\n",
         "Octave": "# name: H\n# type: matrix\n# rows: 32769\n# columns: 32769\n1\n",
-        "sparse npz": written(sparse.save_npz, sparse.coo_array((32769, 32769))),
-        "sparse mat": written(io.savemat, {"H": sparse.csc_array((32769, 32769))}),
+        "sparse npz": written(sparse.save_npz, sparse.coo_array((2**30, 2**30))),
+        "sparse mat": written(io.savemat, {"H": sparse.csc_array((2**30, 2))}),
     }
 )
 def test_a_declared_size_is_refused_before_loading(tmp_path, case):

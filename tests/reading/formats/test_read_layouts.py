@@ -48,6 +48,7 @@ OCTAVE = "# Created by Octave 9.2.0\n# name: {}\n# type: {}\n{}\n\n\n"
         "shift-jis title": ("固有値\n" + COLUMN).encode("shift_jis"),
         "cp1251 title": ("Уровни энергии\n" + COLUMN).encode("cp1251"),
         "bz2": bz2.compress(COLUMN.encode()),
+        "fast bz2": bz2.compress(COLUMN.encode(), 1),
         "xz": lzma.compress(COLUMN.encode()),
         "Fortran full fields": "-1.50000-0.25000 0.00000\n 0.75000 2.12500\n",
         "Fortran complex": rows(" ({e:.8f},0.00000000E+00)"),
@@ -155,6 +156,10 @@ def test_matrices_from_numpy_and_scipy(tmp_path, case, matrix):
         "Mathematica sums": ("{{2, 1 - I}, {1 + I, 1}}", [[2, 1 - 1j], [1 + 1j, 1]]),
         "Julia": ("2×2 Matrix{ComplexF64}:\n 0.0+0.0im 1.0-2.0im\n 1.0+2.0im 3.0+0.0im\n", None),
         "R": ("  [,1] [,2] [,3]\n[1,] 1 2 0.0\n[2,] 2 1 0.0\n[3,] 0 0 0.5\n", REAL),
+        "MatrixMarket skew-symmetric": (
+            "%%MatrixMarket matrix array complex skew-symmetric\n2 2\n0 1\n",
+            [[0, -1j], [1j, 0]],
+        ),
         "Octave sparse": (
             OCTAVE.format("H", "sparse matrix", "# nnz: 2\n# rows: 2\n# columns: 2\n2 1 3\n1 2 3"),
             [[0, 3], [3, 0]],

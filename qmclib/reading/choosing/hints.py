@@ -1,0 +1,62 @@
+"""What to suggest when a table leaves a choice. An example must give a plausible spectrum."""
+
+import re
+
+import numpy as np
+from scipy import sparse
+
+from qmclib.checks import Floats
+from qmclib.reading.content import names
+from qmclib.reading.content.choice import ALL, Choice
+from qmclib.reading.content.table import TRIPLETS, RawTable, is_sorted
+
+
+def which_column(table: RawTable, choice: Choice) -> ValueError:
+    """The question that shows the columns and lists the choices."""
+    table.check_complete()
+    advice = (
+        "Name one with column= (--column), and any degeneracies with degeneracy_column= "
+        "(--degeneracy-column); row0 names the first row, and all takes every number."
+    )
+    if (likely := likely_column(table)) is not None:
+        advice += f" The levels may be {choice.option(likely)}."
+    if len(table.cells) == table.width > 1:
+        advice += " The table is square, but not a finite Hermitian matrix."
+    if table.width in (3, 4) and table.is_count(0) and table.is_count(1):
+        advice += f" {TRIPLETS}."
+    question = "cannot tell which column holds the energies. They begin"
+    return ValueError(f"{question}\n{table.preview()}\n{advice}{every_number(table, choice)}")
+
+
+def every_number(table: RawTable, choice: Choice) -> str:
+    """Offer to take every number, if they are in order as a wrapped list of levels is."""
+    offer = f" If every number is a level, pass {choice.option(ALL)}."
+    return offer if is_sorted(table.flattened().values(0)) else ""
+
+
+def likely_column(table: RawTable) -> int | None:
+    """The one column that is named as energies, or else sorted, or else no quantum number."""
+    keys = {re.sub(r"[-+.\d]", "", str(cell)) for cell in table.cells[:20, 0]}
+    lists_parameters = len(keys) > 1 and re.search("[:=]", " ".join(map(str, table.cells[0])))
+    if lists_parameters or names.find(names.COEFFICIENT, table.names):
+        return None
+    shown = [table.values(j).real for j in range(min(table.width, 12))]
+    varying = [j for j, values in enumerate(shown) if np.ptp(values) > 0]
+    ordered = [j for j in varying if is_sorted(shown[j]) and set(np.diff(shown[j])) != {1}]
+    unordered = [j for j in varying if shown[j].min() < 0 or (2 * shown[j] % 1).any()]
+    found = names.find(names.ENERGY, table.names[:12]) or ordered or unordered
+    if len(found) == 1 and not table.is_count(found[0]) and not _is_grid(shown[found[0]]):
+        return found[0]
+    return None
+
+
+def may_be_levels(table: RawTable) -> bool:
+    """Whether a part is none of a count, a grid, ragged rows, or a matrix of eigenvectors."""
+    if table.doubt or sparse.issparse(table.cells) or len(table.cells) == table.width > 1:
+        return False
+    is_count = re.fullmatch(r"[1-9]\d*", str(table.cells[0, 0]))
+    return table.width > 1 or not (is_count or _is_grid(table.values(0)))
+
+
+def _is_grid(values: Floats) -> bool:
+    return values.size > 3 and np.allclose(np.diff(values), values[1] - values[0], atol=0)
