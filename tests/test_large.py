@@ -123,6 +123,17 @@ def test_temperature_and_thermal_energy():
     assert_agrees(lazy.temperature(energies[finite], size=32, rng=5), temperatures[finite], 32)
 
 
+@pytest.mark.parametrize("ensemble", ["qmc", "canonical"])
+@pytest.mark.parametrize("lone", [-30, 1e4])
+def test_one_level_far_from_all_others(lone, ensemble):
+    levels = np.append(np.linspace(0, 1, 2047), lone)
+    lower_half, energies = (levels < 0.5).astype(float), levels.mean() - np.array([0.2, 0.01])
+    truth = [exact(ensemble, levels, energy).occupations() @ lower_half for energy in energies]
+    system = SparseSystem(sparse.diags_array(levels))
+    estimate = system.expectation(energies, sparse.diags_array(lower_half), ensemble, 12, rng=0)
+    assert_agrees(estimate, np.array(truth), 12)
+
+
 def test_a_sector_a_dense_matrix_and_a_linear_operator():
     matrix, sector = xx_chain(13), np.flatnonzero([bin(i).count("1") == 4 for i in range(2**13)])
     dense, s_z = System(matrix, [2] * 13, sector), spin_operator([1 / 2] * 13, 0, "z")

@@ -49,10 +49,10 @@ class Sample:
         """All vectors need one T, so a first pass finds that from their levels.
 
         T is then an estimate too. Moving each vector's value to the right energy, along the slope
-        to a slightly warmer T, puts that into the error bar.
+        to a T just beside it, puts that into the error bar.
         """
         pool = Pool(self.thermal_levels(energies))
-        edges = np.where(energies < pool.levels.mean, pool.low, pool.high)
+        edges = np.where(energies - pool.low < pool.high - energies, pool.low, pool.high)
         temperatures = pool.temperatures(np.append(energies, edges + 1.001 * (energies - edges)))
         self.warn_if_cold(pool, temperatures[: energies.size], stacklevel=5)
         gains_of = partial(thermal_gains, temperatures=temperatures)
@@ -66,9 +66,9 @@ class Sample:
             return values, misses.reshape(-1, *[1] * values[0].ndim), pool.norms(ritz, temperatures)
 
         values, misses, norms = map(np.array, zip(*map(record, self), strict=True))
-        asked, warmer = slice(energies.size), slice(energies.size, None)
+        asked, beside = slice(energies.size), slice(energies.size, None)
         rise, step = (Estimate.mean(x, norms).value for x in (values, misses))
-        rise, step = rise[warmer] - rise[asked], step[warmer] - step[asked]
+        rise, step = rise[beside] - rise[asked], step[beside] - step[asked]
         slope = rise / np.where(step, step, np.inf)
         return values[:, asked] - slope * misses[:, asked], norms[:, asked]
 
