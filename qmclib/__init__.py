@@ -5,7 +5,7 @@ array([0.625, 0.25 , 0.125])
 """
 
 from qmclib.conventional import CanonicalEnsemble, MicrocanonicalEnsemble
-from qmclib.large.system import SparseSystem
+from qmclib.large import SparseSystem
 from qmclib.qmc import QMCEnsemble, lambda_curve
 from qmclib.reading import read_hamiltonian, read_spectrum
 from qmclib.spectrum import Spectrum

@@ -3,17 +3,20 @@
 import ast
 import csv
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from qmclib import checks
 from qmclib.checks import Floats
 from qmclib.conventional import CanonicalEnsemble
-from qmclib.models import spin_ring
+from qmclib.large import SparseSystem
+from qmclib.matrices import MAX_MATRIX_DIMENSION
+from qmclib.models import ring_matrix
 from qmclib.paper.iteration import ANSATZES, check_options, iterate
 from qmclib.qmc import QMCEnsemble
-from qmclib.reading import read_described
+from qmclib.reading import Reading, read_array, read_described
 from qmclib.resources import DATA
 from qmclib.spectrum import Spectrum
 from qmclib.subsystem import Subsystem
@@ -48,6 +51,17 @@ def integers(value: Any, name: str, low: int = 1) -> list[int]:
     """
     items = [int(item) if item.is_integer() else item for item in numbers(value, name).tolist()]
     return [checks.whole_number(item, name, low) for item in items]
+
+
+def fraction(value: Any, name: str) -> float:
+    """A number from 0 up to, but not including, 1.
+
+    >>> fraction(0, "depth")
+    0.0
+    """
+    if not 0 <= (number := checks.real_number(value, name)) < 1:
+        raise ValueError(f"{name} must be at least 0 and less than 1, got {value!r}")
+    return number
 
 
 def generator(seed: Any) -> np.random.Generator:
@@ -124,30 +138,68 @@ def methods(levels: Spectrum, **options: int) -> list[str]:
     return found
 
 
+class Model(NamedTuple):
+    """What is known of a user's system. One that is too large to diagonalise has no spectrum."""
+
+    spectrum: Spectrum | None
+    system: System | SparseSystem | None
+    subsystem: Subsystem | None
+
+
+def model(
+    file: str | None,
+    dims: Any = None,
+    keep: Any = None,
+    basis_file: str | None = None,
+    dense_limit: Any = MAX_MATRIX_DIMENSION,
+    **reader_options: Any,
+) -> Model:
+    """The levels or the Hamiltonian in a file, or else the spin ring. It says what it read.
+
+    A Hamiltonian with `dims` has a subsystem: `keep`, or the first two parts, or one of only two.
+
+    >>> model(None).subsystem
+    <Subsystem: parts (0, 1) of (2, 2, 2, 2, 2, 2), 4 levels>
+    """
+    reading = Reading(ring_matrix(6), "", (2,) * 6)
+    if file is not None:
+        reading = read_described(file, **reader_options)
+        print(f"Read {reading.description}")
+    matrix, dims = reading.hamiltonian, reading.dims if dims is None else integers(dims, "dims")
+    if (dims is None and keep is not None) or (matrix is None and dims is not None):
+        raise ValueError("a subsystem needs a file that holds a Hamiltonian, and its dims")
+    if matrix is None:
+        if basis_file is not None:
+            raise ValueError("a basis_file needs a file that holds a Hamiltonian")
+        return Model(spectrum(reading.spectrum), None, None)
+    basis = None if basis_file is None else read_array(basis_file)
+    size = matrix.shape[0] if basis is None else basis.shape[-1]
+    whole: System | SparseSystem
+    if size > checks.whole_number(dense_limit, "dense_limit"):
+        whole, levels = SparseSystem(sparse.csr_array(matrix), dims, basis), None
+        print(
+            f"With {size:,} states, more than the dense_limit, it is not diagonalised: "
+            "SparseSystem estimates the results from random vectors."
+        )
+    elif dims is None and basis is None:
+        return Model(spectrum(reading.spectrum), None, None)
+    else:
+        whole = System(matrix, dims, basis)
+        levels = spectrum(whole.spectrum)
+    if dims is None:
+        return Model(levels, whole, None)
+    parts = [0, 1][: 1 + (len(dims) > 2)] if keep is None else integers(keep, "keep", 0)
+    return Model(levels, whole, Subsystem(whole, parts))
+
+
 def system(
     file: str | None, column: Any, degeneracy_column: Any, dims: Any, keep: Any
 ) -> tuple[Spectrum, Subsystem | None]:
-    """A file's spectrum, and its subsystem if it is a Hamiltonian with `dims`; or the spin ring's.
-
-    Without `keep`, the subsystem is the first two parts, or the first of only two.
-
-    >>> system(None, None, None, None, None)[1]
-    <Subsystem: parts (0, 1) of (2, 2, 2, 2, 2, 2), 4 levels>
-    """
-    if file is None:
-        ring = spin_ring()
-        whole = ring if dims is None else System(ring.hamiltonian, integers(dims, "dims"))
-    else:
-        reading = read_described(file, column, degeneracy_column)
-        print(f"Read {reading.description}")
-        if dims is None and keep is None:
-            return spectrum(reading.spectrum), None
-        if reading.hamiltonian is None or dims is None:
-            raise ValueError("a subsystem needs a file that holds a Hamiltonian, and its dims")
-        whole = System(reading.hamiltonian, integers(dims, "dims"))
-    default = [0, 1] if len(whole.dims) > 2 else [0]
-    parts = default if keep is None else integers(keep, "keep", 0)
-    return spectrum(whole.spectrum), Subsystem(whole, parts)
+    """The spectrum and the subsystem of a `model` that can be diagonalised."""
+    found = model(file, dims, keep, column=column, degeneracy_column=degeneracy_column)
+    if found.spectrum is None:
+        raise ValueError("the Hamiltonian is too large to diagonalise; use qmclib.SparseSystem")
+    return found.spectrum, found.subsystem
 
 
 def matching_qmc(canonical: CanonicalEnsemble) -> QMCEnsemble:

@@ -84,6 +84,25 @@ class Condition:
         """A row for a number."""
         return compare(f"{statement} ({self.text})", stated, computed, tolerance, applies=self.met)
 
+    def difference(
+        self, statement: str, stated: str, found: Mapping[str, Any], *, digits: bool = True
+    ) -> Row:
+        """A row for the estimates of "qmc" and "canonical", which count from 5 standard errors on.
+
+        The first is `stated` to be "larger" or "smaller"; any other words ask for a difference.
+        """
+        ours, theirs = found["qmc"], found["canonical"]
+        gap, error = ours.value - theirs.value, math.hypot(ours.error, theirs.error)
+        clear = abs(gap) > 5 * error + 1e-9 * max(abs(ours.value), abs(theirs.value))
+        word = ("larger" if gap > 0 else "smaller") if clear else "no clear difference"
+        computed = f"{ours:z.5g} against {theirs:z.5g}" if digits else word
+        if math.isnan(gap):
+            computed = "no thermal state to compare with"
+        holds = clear and {stated, word} != {"larger", "smaller"}
+        row = self.judge(statement, stated, computed, holds)
+        undecided = self.met and not clear and (error or math.isnan(gap))
+        return (*row[:3], "not tested") if undecided else row
+
 
 class Report:
     """Saves figures, tables and report.json to `output_dir`, or nothing if that is None.

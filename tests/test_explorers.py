@@ -19,6 +19,8 @@ EXPLORERS = {
     "spins": explorers.spins(),
     "sampling": explorers.sampling(),
     "condensate": explorers.condensate(),
+    "collapse": explorers.collapse(),
+    "entanglement": explorers.entanglement(),
     "many levels": explorers.ensembles(gaussian_levels(100)),
     "two levels": explorers.ensembles(Spectrum([0, 1])),
 }

@@ -114,6 +114,16 @@ def test_a_degenerate_edge_is_filled_evenly(ensemble):
     assert 0.02 < rho.error[0, 0] < 0.08  # each state has its own direction in the level
 
 
+@pytest.mark.parametrize("ensemble", ["qmc", "canonical"])
+def test_the_variance_of_the_energy(ensemble):
+    dense, lazy = both("offset")
+    levels, energies = dense.spectrum.energies, places(dense.spectrum)
+    truth = [exact(ensemble, levels, e).occupations() @ (levels - e) ** 2 for e in energies]
+    estimate = lazy.energy_variance(energies, ensemble, size=32, rng=5)
+    assert_agrees(estimate, np.array(truth), 32)
+    assert (estimate.error < 0.05 * estimate.value).all()
+
+
 def test_temperature_and_thermal_energy():
     dense, lazy = both("ring")
     temperatures = np.array([0, 0.8, 3, np.inf, -2, -0.0])

@@ -6,15 +6,18 @@ from functools import partial
 import numpy as np
 
 from qmclib.explorers import panels
+from qmclib.explorers.clusters import collapse, entanglement
 from qmclib.explorers.shaking import pulses
 from qmclib.explorers.widgets import Control, Explorer, energies_inside, steps
 from qmclib.qmc import METHODS
 from qmclib.spectrum import Spectrum
 
 __all__ = [
+    "collapse",
     "condensate",
     "distributions",
     "ensembles",
+    "entanglement",
     "lambda_curves",
     "pulses",
     "sampling",

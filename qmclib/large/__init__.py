@@ -3,3 +3,8 @@
 Read in this order: `lanczos` (the run), `ritz` (its levels), `ensembles` (the states made of them),
 `sample` and `estimate` (averages over runs), and `system` (what users call).
 """
+
+from qmclib.large.estimate import Estimate
+from qmclib.large.system import SparseSystem
+
+__all__ = ["Estimate", "SparseSystem"]

@@ -126,6 +126,19 @@ class SparseSystem(Composite):
 
         return self._average(measure, energy, ensemble, size, rng)
 
+    def energy_variance(
+        self, energy: ArrayLike, ensemble: str = "qmc", size: int = 8, rng: Any = None
+    ) -> Estimate:
+        """⟨H²⟩ − ⟨H⟩², the spread of what a measurement of the energy would give."""
+        centre = self._operator.centre
+
+        def measure(run: Run, gains_of: Gains) -> tuple[Ritz, Floats]:
+            ritz = run.settle(gains_of)
+            return ritz, ritz.occupations(gains_of(ritz)) @ (ritz.energies - centre) ** 2
+
+        squares = self._average(measure, energy, ensemble, size, rng)
+        return squares.apply(lambda value: value - np.subtract(energy, centre) ** 2)
+
     def condensation_energy(self, size: int = 8, rng: Any = None) -> Estimate:
         """E_c = E_min + N / Σ 1 / (E_i − E_min), as in `Spectrum.condensation_energy`."""
         pulls = []
@@ -133,8 +146,7 @@ class SparseSystem(Composite):
             ritz = run.settle(lambda ritz: ritz.level(ritz.low))
             gaps = ritz.energies - ritz.low
             pulls.append(ritz.weights[gaps > 0] @ (1 / gaps[gaps > 0]))
-        pull = Estimate.mean(np.array(pulls), np.ones(len(pulls)))
-        return pull.apply(lambda value: ritz.low + 1 / value)
+        return Estimate.mean(np.array(pulls)).apply(lambda value: ritz.low + 1 / value)
 
     def thermal_energy(self, temperature: ArrayLike, size: int = 8, rng: Any = None) -> Estimate:
         """⟨H⟩ of the Gibbs state. T is as in `CanonicalEnsemble`."""

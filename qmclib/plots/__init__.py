@@ -3,10 +3,12 @@
 from qmclib.plots.ensembles import ensembles_compared, levels, marginals, occupations
 from qmclib.plots.geometry import polyhedron, simplex
 from qmclib.plots.layout import free_corner, inset, legend_above, legend_on_top, letter, log_scale
+from qmclib.plots.measured import collapse
 from qmclib.plots.series import histogram, line, one_of_many, points, stems
 from qmclib.plots.style import use_style
 
 __all__ = [
+    "collapse",
     "ensembles_compared",
     "free_corner",
     "histogram",
