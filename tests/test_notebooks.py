@@ -15,8 +15,7 @@ from qmclib.batch.plan import notebooks
 from qmclib.resources import NOTEBOOKS
 
 NAMES = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))
-EXEMPT = ["07"]
-every_notebook = pytest.mark.parametrize("name", [n for n in NAMES if n[:2] not in EXEMPT])
+every_notebook = pytest.mark.parametrize("name", NAMES)
 
 PYTHON = re.compile(r"```python\n(.*?)```", re.S)
 COMMON_WORDS = {word for kind in (builtins, np.ndarray, str, list, dict) for word in dir(kind)}
