@@ -11,8 +11,11 @@ from typing import Any
 import click
 
 import qmclib
+from qmclib import progress
 from qmclib.batch.plan import values
 from qmclib.qmc import METHODS
+from qmclib.reading import read_described
+from qmclib.reading.content import numerals
 
 RUN_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 PATH = click.Path(path_type=Path)
@@ -135,9 +138,13 @@ def sweep(
 
 def _energy(text: str) -> float:
     # A decimal comma, except where it could also separate thousands.
-    if not re.fullmatch(r"\D?[1-9]\d{0,2},\d{3}", text):
+    if "," not in text or not numerals.may_group_thousands(numerals.tidy(text)):
         return values.number(re.sub(r"^(\D?\d*),(?=\d)", r"\1.", text))
     raise ValueError(f"{text!r} is ambiguous; write it with a decimal point, or with no comma")
+
+
+def _count(text: str) -> int:
+    return int(values.convert(text, int))
 
 
 def _column(text: str) -> int | str:
@@ -149,18 +156,18 @@ def _column(text: str) -> int | str:
 @click.option("--energy", type=_energy, required=True, metavar="E", help="The fixed <H>.")
 @click.option("--column", type=_column, metavar="C", help="Energies: a name, or a number from 0.")
 @click.option("--degeneracy-column", type=_column, metavar="C", help="Degeneracies, likewise.")
+@click.option("--log-base", metavar="B", help="The degeneracies are logarithms: e, 10 or 2.")
+@click.option(
+    "--ground-degeneracy",
+    type=_count,
+    metavar="G",
+    help="The lowest level's true degeneracy, if the file's are only relative.",
+)
 @click.option("--method", type=click.Choice(METHODS), default="exact", show_default=True)
-def occupations(
-    file: Path,
-    energy: float,
-    column: int | str | None,
-    degeneracy_column: int | str | None,
-    method: str,
-) -> None:
+def occupations(file: Path, energy: float, method: str, **layout: Any) -> None:
     """Print the mean occupations of the levels in FILE, as CSV."""
-    from qmclib.reading import read_described
-
-    reading = read_described(file, column=column, degeneracy_column=degeneracy_column)
+    progress.show()
+    reading = read_described(file, **layout)
     click.echo(reading.description, err=True)
     spectrum = reading.spectrum
     occupied = qmclib.QMCEnsemble(spectrum, energy).occupations(method)
@@ -176,7 +183,7 @@ def occupations(
 @click.option("--no-solutions", is_flag=True, help="Leave out the solutions, for a class.")
 def notebooks(folder: Path, no_solutions: bool) -> None:
     """Copy the notebooks to DIR, to work in. No file is overwritten."""
-    from qmclib.batch.handout import copy_out
+    from qmclib.handout import copy_out
 
     for path, fate in copy_out(folder, solutions=not no_solutions):
         click.echo(f"{path}: {fate}")

@@ -1,7 +1,6 @@
 """Execute the runs that are missing or out of date, here or on a cluster."""
 
 import sys
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -9,12 +8,14 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from qmclib.batch.output.store import Store
+from qmclib.batch.output.store import LOCKED, Store
 from qmclib.batch.plan import checksums
 from qmclib.batch.plan.runs import Errors, Result, Run
 from qmclib.batch.workers import local
 
-UNFINISHED = "not finished"
+Publish = Callable[[Errors], list[str]]  # writes the folder's top, and returns the locked files
+UNFINISHED, LAYOUT = "not finished", "{n}/{total} runs, {elapsed}<{remaining}{postfix}"
+_bar = partial(tqdm, bar_format=LAYOUT, smoothing=0, miniters=0)
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Workers:
     jobs: int | None = None
     scheduler: str | None = None
 
-    def execute(self, runs: list[Run], hear: Callable[[Run, local.News], None]) -> None:
+    def execute(self, runs: list[Run], hear: local.Hear) -> None:
         work = partial(_execute, timeout=self.timeout)
         if self.scheduler:
             from qmclib.batch.workers.cluster import on_cluster
@@ -36,14 +37,12 @@ class Workers:
         local.in_processes(work, runs, hear, self.jobs or jobs)
 
 
-def run_missing(
-    runs: list[Run], store: Store, workers: Workers, publish: Callable[[Errors], bool]
-) -> bool:
+def run_missing(runs: list[Run], store: Store, workers: Workers, publish: Publish) -> bool:
     """Bring the store up to date, and return whether all is. `publish` is called on Ctrl-C too."""
     checksum = checksums.library()
-    missing = [run for run in runs if not store.is_current(run, checksum)]
+    missing = [run for run in runs if not store.finished(run, checksum)]
     errors = {run.name: UNFINISHED for run in missing}
-    lines: dict[str, str] = {}
+    lines: dict[str, str] = {}  # how far the runs under way have come
     for run in runs:
         store.forget_failure(run)
 
@@ -54,7 +53,7 @@ def run_missing(
             errors[run.name] = error
             bar.write(f"{run.name} failed: {error}", sys.stderr)
             if news.error and news.files:
-                path = store.root / "failed" / run.name / f"{run.notebook.name}.ipynb"
+                path = store.failed / run.name / f"{run.notebook.name}.ipynb"
                 bar.write(f"  partial notebook: {path}", sys.stderr)
         else:
             del errors[run.name]
@@ -63,37 +62,30 @@ def run_missing(
         bar.set_postfix_str(next(filter(None, [*lines.values()]), ""), refresh=False)
         bar.update(isinstance(news, Result))
 
-    layout = "{n}/{total} runs, {elapsed}<{remaining}{postfix}"
     pace = 0.1 if sys.stderr.isatty() else 5  # seconds between lines, which a log file keeps
     try:
-        with tqdm(
-            missing,
-            bar_format=layout,
-            disable=not missing,
-            smoothing=0,
-            miniters=0,
-            mininterval=pace,
-        ) as bar:
+        with _bar(total=len(missing), disable=not missing, mininterval=pace) as bar:
             for run in missing:
-                if files := store.waiting(run, checksum):
+                if files := store.finished(run, checksum, waiting=True):
                     hear(run, Result(files))
             if unfinished := [run for run in missing if errors.get(run.name) == UNFINISHED]:
                 workers.execute(unfinished, hear)
     finally:
-        published = publish(errors)
+        for name in (locked := publish(errors)):
+            print(f"Not updated: {LOCKED.format(store.root / name)}.", file=sys.stderr)
         _repeat_warnings(store, [run.name for run in runs if run.name not in errors])
     print(
         f"{len(missing) - len(errors)} run, {len(runs) - len(missing)} up to date, "
         f"{len(errors)} failed. Open {store.root / 'index.html'}"
     )
-    return published and not errors
+    return not (errors or locked)
 
 
 def _repeat_warnings(store: Store, names: list[str]) -> None:
-    sources = defaultdict(list)
+    sources: dict[str, list[str]] = {}
     for name, stored in store.load(names).items():
         for warning in stored.warnings:
-            sources[warning].append(name)
+            sources.setdefault(warning, []).append(name)
     for warning, (first, *others) in sources.items():
         more = f" and {len(others)} more" if others else ""
         print(f"Warning from {first}{more}: {warning}", file=sys.stderr)

@@ -17,29 +17,29 @@ def plan(names: Sequence[str], pairs: Sequence[tuple[str, str]], file: Path | No
     """Check everything and return the runs. A parameter goes to each notebook that has it."""
     document = values.read_mapping(file) if file else {}
     folder = file.parent if file else Path()
-    records = []
-    if file and manifest.is_manifest(document):
-        records, document = _repeatable(document, file), {}
+    recorded = {}
+    if file and "format_version" in document:
+        recorded, document = _repeatable(document, file), {}
     given = {name: Given(value, folder) for name, value in document.items()}
     given |= {name: Given(values.Bare(text), Path()) for name, text in pairs}
 
-    chosen = _choose(names or [record["notebook"] for record in records] or PAPER)
+    chosen = _choose(names or [record["notebook"] for record in recorded.values()] or PAPER)
     for name in given:
         runs.check_name(name, chosen)
-    recorded = {Path(record["notebook"]).stem: record for record in records}
     planned = []
     for notebook in chosen:
         own = {name: value for name, value in given.items() if name in notebook.types}
-        if records and notebook.name not in recorded:
+        if record := recorded.get(notebook.name):
+            paths = {name: source["path"] for name, source in record["inputs"].items()}
+            own = {n: Given(v, folder) for n, v in (record["parameters"] | paths).items()} | own
+        elif recorded:
             raise ValueError(f"{file} has no run of {notebook.name}, only of {', '.join(recorded)}")
-        if records:
-            own = manifest.given(recorded[notebook.name], folder) | own
         planned.append(runs.plan(notebook.name, notebook, runs.check_all(notebook, own)))
     manifest.warn_of_changes(recorded, planned)
     return planned
 
 
-def _repeatable(document: dict, file: Path) -> list[manifest.Record]:
+def _repeatable(document: dict, file: Path) -> dict[str, manifest.Record]:
     records = manifest.records(document, file)
     if "sweep" in document:
         raise ValueError(
@@ -48,7 +48,7 @@ def _repeatable(document: dict, file: Path) -> list[manifest.Record]:
         )
     if not records:
         raise ValueError(f"{file} has no finished run to repeat")
-    return records
+    return {Path(record["notebook"]).stem: record for record in records}
 
 
 def _choose(names: Sequence[str]) -> list[Notebook]:
@@ -63,20 +63,19 @@ def _choose(names: Sequence[str]) -> list[Notebook]:
 
 def make(planned: list[Run], out: Path, workers: Workers) -> bool:
     """Run what is missing. The gallery and the manifest also keep the folder's earlier runs."""
-    with Store(out).opened("figures") as store:
+    store = Store(out)
+
+    def publish(errors: Errors) -> list[str]:
+        stored = store.load(sorted(path.name for path in store.runs.glob("*")))
+        pages.link(store, stored)
+        good = [run.name for run in planned if run.name not in errors]
+        paths = [store.runs / name / file for name in good for file in stored[name].shown]
+        files = {path.name: path.read_bytes() for path in paths}
+        files[manifest.FILE] = manifest.encode([found.record for found in stored.values()])
+        files["index.html"] = pages.gallery(store, planned, stored, errors)
+        stale = [file for name in good if name in earlier for file in earlier[name].shown]
+        return ledger.update(out, files, remove=stale)
+
+    with store.opened("figures"):
         earlier = store.load(run.name for run in planned)
-
-        def publish(errors: Errors) -> bool:
-            stored = store.load(sorted(path.name for path in store.runs.glob("*")))
-            files: dict[str, bytes] = {}
-            stale = []
-            pages.link(store, stored)
-            for name in (run.name for run in planned if run.name not in errors):
-                shown = stored[name].files.intersection(stored[name].report.files)
-                files |= {file: (store.runs / name / file).read_bytes() for file in shown}
-                stale += earlier[name].report.files if name in earlier else []
-            files[manifest.FILE] = manifest.encode([found.record for found in stored.values()])
-            files["index.html"] = pages.gallery(store, planned, stored, errors)
-            return ledger.update(out, files, remove=stale)
-
         return run_missing(planned, store, workers, publish)

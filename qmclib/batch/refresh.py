@@ -3,7 +3,6 @@
 python -m qmclib.batch.refresh NOTEBOOK...
 """
 
-import hashlib
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -11,14 +10,13 @@ from typing import Any
 import click
 
 from qmclib.batch.output import ledger
+from qmclib.batch.plan.checksums import sha256
+from qmclib.batch.plan.notebooks import METADATA
 from qmclib.batch.plan.runs import Result
 from qmclib.batch.workers.local import News, cores, in_processes
 
 CELL_TIMEOUT = 1800
-METADATA = {
-    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
-    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
-}
+LANGUAGE = {"name": "python", "pygments_lexer": "ipython3"}
 VOLATILE = ("execution", "ExecuteTime", "papermill", "widgets", "collapsed", "scrolled")
 NOTEBOOK = click.Path(exists=True, dir_okay=False, resolve_path=True, path_type=Path)
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -52,12 +50,12 @@ def _make_repeatable(notebook: Any) -> None:
     for part in (notebook, *notebook.cells):
         for key in VOLATILE:
             part.metadata.pop(key, None)
-    notebook.metadata.update(METADATA)
+    notebook.metadata.update(METADATA, language_info=LANGUAGE)
     seen: Counter[str] = Counter()
     for cell in notebook.cells:
         # From the content, so that a new cell does not rename its neighbours.
         seen[cell.source] += 1
-        cell.id = hashlib.sha256(f"{seen[cell.source]} {cell.source}".encode()).hexdigest()[:12]
+        cell.id = sha256(f"{seen[cell.source]} {cell.source}".encode())[:12]
         if cell.cell_type == "code":
             cell.outputs = _join_streams(cell.outputs)
             for output in cell.outputs:

@@ -29,7 +29,7 @@ class Sweep(NamedTuple):
 def plan(file: Path) -> Sweep:
     """Check a sweep file, or the manifest of an earlier sweep, and return its runs."""
     document, folder, records = values.read_mapping(file), file.parent.resolve(), []
-    if manifest.is_manifest(document):
+    if "format_version" in document:
         records = manifest.records(document, file)
         if not isinstance(document := document.get("sweep", 0), dict):
             raise ValueError(f"{file} is not a sweep's; repeat it with `qmclib figures --params`")
@@ -94,7 +94,7 @@ def make(sweep: Sweep, out: Path, workers: Workers) -> bool:
     planned, definition = sweep
     store, grid = Store(out), list(definition["grid"])
 
-    def publish(errors: Errors) -> bool:
+    def publish(errors: Errors) -> list[str]:
         stored = store.load(run.name for run in planned if run.name not in errors)
         rows = summary.tabulate(planned, [*grid, *definition["parameters"]], stored, errors)
         files = {

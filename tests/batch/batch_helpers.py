@@ -31,7 +31,7 @@ output_dir = None
 
 # Tests steer this notebook through files in $CONTROL, which are no part of a run's fingerprint.
 BODY = r"""
-import base64, json, os, random, re, signal
+import base64, json, os, random, re
 from pathlib import Path
 
 control = Path(os.environ["CONTROL"])
@@ -41,7 +41,7 @@ out = Path(output_dir)
 if (control / f"raise-{x:g}").exists():
     raise ValueError("no such luck")
 if (control / f"die-{x:g}").exists():
-    os.kill(os.getpid(), signal.SIGKILL)
+    os._exit(9)
 if (control / f"hang-{x:g}").exists():
     (control / f"hanging-{x:g}-{os.getpid()}-{os.getppid()}").touch()
     re.match("(a+)+b", "a" * 99)  # holds the GIL, so the kernel cannot notice that it is orphaned
@@ -58,6 +58,21 @@ draw = random.Random(seed).random()
     "statements": [{"statement": label, "paper": "2x", "computed": str(y), "verdict": "holds"}],
 }))
 print(label)
+"""
+
+LONG = """
+import os, time
+from qmclib import progress
+progress.show()
+for _ in progress.counted(range(600), "Lanczos steps"):
+    time.sleep(0 if os.path.exists(os.environ["CONTROL"] + "/enough") else 0.1)
+"""
+
+# As on Windows: no fork server, and no list of a process's cores.
+WITHOUT_FORK = """
+import multiprocessing, os
+multiprocessing.get_all_start_methods = lambda: ["spawn"]
+vars(os).pop("sched_getaffinity", None)
 """
 
 
@@ -87,6 +102,7 @@ def copy_library(folder):
     shutil.copytree(Path(qmclib.__file__).parent, package)
     shutil.copytree(resources.DATA, package / "data", dirs_exist_ok=True)
     shutil.copytree(resources.NOTEBOOKS, package / "notebooks", dirs_exist_ok=True)
+    shutil.copy(package / "__main__.py", Path(folder, "command.py"))  # as the installed script
     return Path(folder)
 
 
@@ -105,14 +121,19 @@ class Project:
         self.root, self.control, self.out = root / "work", root / "control", root / "work" / "out"
         self.root.mkdir()
         self.control.mkdir()
-        self.library = frozen_library()
+        self.library, self.variables = frozen_library(), {}
         write_notebook(self.root / "line.ipynb", BODY, parameters=PARAMETERS, markdown=markdown)
 
     @property
     def environment(self):
         # Killed workers leave scratch folders; the frozen library's folder is removed at exit.
         folders = {"CONTROL": self.control, "PYTHONPATH": self.library, "TMPDIR": frozen_library()}
-        return os.environ | {name: str(folder) for name, folder in folders.items()}
+        return os.environ | {name: str(folder) for name, folder in folders.items()} | self.variables
+
+    def imitate(self, source):
+        """Run this code at the start of every Python process."""
+        (self.control / "sitecustomize.py").write_text(source)
+        self.variables["PYTHONPATH"] = f"{self.library}{os.pathsep}{self.control}"
 
     def write(self, name, text):
         (self.root / name).parent.mkdir(parents=True, exist_ok=True)
@@ -121,7 +142,7 @@ class Project:
 
     @contextlib.contextmanager
     def start(self, *arguments):
-        command = [sys.executable, "-m", "qmclib", *map(str, arguments)]
+        command = [sys.executable, self.library / "command.py", *map(str, arguments)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         with subprocess.Popen(
             command, cwd=self.root, env=self.environment, start_new_session=True, **pipes
@@ -163,8 +184,13 @@ def refusal(*arguments):
     return result.stderr
 
 
-def wait_for(condition):
-    deadline = time.monotonic() + PATIENCE
+def read_until(stream, text):
+    """Wait for a line with this text, and fail if the process ends without one."""
+    assert any(text in line for line in stream), f"{text!r} was not shown"
+
+
+def wait_for(condition, patience=PATIENCE):
+    deadline = time.monotonic() + patience
     while not (found := condition()):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.05)
@@ -180,7 +206,7 @@ def has_ended(process):
 
 def assert_all_end(processes):
     try:
-        wait_for(lambda: all(map(has_ended, processes)))
+        wait_for(lambda: all(map(has_ended, processes)), patience=30)
     finally:
         for process in processes:
             with contextlib.suppress(psutil.NoSuchProcess):

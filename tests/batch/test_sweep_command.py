@@ -24,7 +24,7 @@ def test_a_sweep_redoes_only_what_changed(tmp_path):
     project.run("sweep", file)
 
     rows = project.summary("results/scan")
-    assert ",".join(rows[0]) == "x,input_file,seed,label,status,y,draw,nothing,run,error"
+    assert ",".join(rows[0]) == "x,input_file,seed,label,status,y,draw,nothing,run,error,warnings"
     assert [(row["input_file"], row["y"]) for row in rows] == [("a.txt", "10.0"), ("b.txt", "20.0")]
     assert {(row["seed"], row["label"], row["status"], row["nothing"]) for row in rows} == {
         ("1000", "'=cmd(), <b>", "ok", "")

@@ -17,7 +17,6 @@ import click
 from qmclib.batch.plan.checksums import sha256
 
 LEDGER = ".qmclib.json"
-LOCKED = "{} is open in another program, or read-only. Close it, and repeat the command"
 
 
 def write(path: Path, content: bytes) -> None:
@@ -33,9 +32,9 @@ def write(path: Path, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def update(folder: Path, files: dict[str, bytes], remove: Iterable[str] = ()) -> bool:
-    """Write `files`, and delete those of `remove` that are ours. Return whether none was locked."""
-    before, touched, whole = _entries(folder), sorted({*files, *remove}), True
+def update(folder: Path, files: dict[str, bytes], remove: Iterable[str] = ()) -> list[str]:
+    """Write `files`, and delete those of `remove` that are ours. Return the locked ones' names."""
+    before, touched, locked = _entries(folder), sorted({*files, *remove}), []
     new = {(name, sha256(content)) for name, content in files.items()}
     _record(folder, before | new)  # a kill leaves old and new files, and both are ours
     for name in touched:
@@ -48,11 +47,10 @@ def update(folder: Path, files: dict[str, bytes], remove: Iterable[str] = ()) ->
             elif name not in files and found in before:
                 (folder / name).unlink()
         except PermissionError:
-            click.echo(f"Not updated: {LOCKED.format(folder / name)}.", err=True)
-            whole = False
-    if whole:
+            locked.append(name)
+    if not locked:
         _record(folder, new | {entry for entry in before if entry[0] not in touched})
-    return whole
+    return locked
 
 
 def written(folder: Path) -> set[str]:

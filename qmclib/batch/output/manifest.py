@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from qmclib.batch.plan import checksums
-from qmclib.batch.plan.runs import Given, Run
+from qmclib.batch.plan.runs import Run
 
 FORMAT_VERSION = 1
 FILE = "manifest.json"
@@ -26,9 +26,7 @@ def record(run: Run) -> Record:
         "title": run.notebook.title,
         "parameters": run.parameters,
         "changed": run.changed,
-        "inputs": {
-            name: {"path": file.path, "sha256": file.sha256} for name, file in run.inputs.items()
-        },
+        "inputs": {name: {"path": f.path, "sha256": f.sha256} for name, f in run.inputs.items()},
         "versions": checksums.versions(),
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "notebook_sha256": checksums.sha256(run.notebook.text.encode()),
@@ -40,10 +38,6 @@ def record(run: Run) -> Record:
 def encode(records: list[Record], **sections: Any) -> bytes:
     document = {"format_version": FORMAT_VERSION, **sections, "runs": records}
     return (json.dumps(document, indent=2) + "\n").encode()
-
-
-def is_manifest(document: dict[str, Any]) -> bool:
-    return "format_version" in document
 
 
 def records(document: dict[str, Any], path: Path) -> list[Record]:
@@ -64,18 +58,10 @@ def records(document: dict[str, Any], path: Path) -> list[Record]:
     raise ValueError(f"{path} is not a whole manifest: each of its runs needs {', '.join(_NEEDED)}")
 
 
-def given(record: Record, folder: Path) -> dict[str, Given]:
-    """Return the values that repeat a recorded run."""
-    paths = {name: file["path"] for name, file in record["inputs"].items()}
-    return {name: Given(value, folder) for name, value in (record["parameters"] | paths).items()}
-
-
 def warn_of_changes(records: dict[str, Record], runs: list[Run]) -> None:
     """Say so when a repeat cannot promise the numbers recorded under the runs' names."""
     checksum, changed = checksums.library(), set()
-    for run in runs:
-        if not (record := records.get(run.name)):
-            continue
+    for run, record in ((run, records[run.name]) for run in runs if run.name in records):
         if record.get("library_sha256") != checksum:
             changed.add("the library")
         if record.get("notebook_sha256") != checksums.sha256(run.notebook.text.encode()):

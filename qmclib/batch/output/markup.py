@@ -48,6 +48,7 @@ def _render(source: str, renderer: mistune.HTMLRenderer) -> Markup:
 
     parse = mistune.create_markdown(renderer=renderer, plugins=_PLUGINS)
     text = str(parse(_FORMULA.sub(set_aside, source)))
+    text = re.sub("\ue000\\d+\ue001[,.;:)]+", r'<span class="unbroken">\g<0></span>', text)
     return Markup(re.sub("\ue000(\\d+)\ue001", lambda mark: formulas[int(mark[1])], text))
 
 

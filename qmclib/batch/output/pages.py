@@ -42,7 +42,7 @@ def gallery(
     partial = {
         name: page.relative_to(store.root).as_posix()
         for name in errors
-        for page in (store.root / "failed" / name).glob("*.html")
+        for page in (store.failed / name).glob("*.html")
     }
     context = {"titles": titles, "stored": stored, "errors": errors, "partial": partial}
     return _fill("index", **context, runs=runs, sweep=sweep, shipped=notebooks.shipped())

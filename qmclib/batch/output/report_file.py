@@ -2,8 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass, field
-from pathlib import PurePath
+from typing import NamedTuple
 
 FILE = "report.json"
 _FIELDS = {
@@ -13,20 +12,18 @@ _FIELDS = {
 }
 
 
-@dataclass(frozen=True)
-class ReportFile:
-    figures: list[dict[str, str]] = field(default_factory=list)
-    tables: list[dict[str, str]] = field(default_factory=list)
-    statements: list[dict[str, str]] = field(default_factory=list)
-    numbers: dict[str, float | None] = field(default_factory=dict)
+class ReportFile(NamedTuple):
+    figures: list[dict[str, str]]
+    tables: list[dict[str, str]]
+    statements: list[dict[str, str]]
+    numbers: dict[str, float | None]
 
     @property
     def files(self) -> list[str]:
-        """The names of the figures' and tables' files."""
-        kinds = ("pdf", "png", "csv")
-        names = [f"{figure['name']}.{kind}" for figure in self.figures for kind in kinds]
+        """The names of the figures' and tables' files, but for those in subfolders."""
+        names = [f"{f['name']}.{kind}" for f in self.figures for kind in ("pdf", "png", "csv")]
         names += [f"{table['name']}.csv" for table in self.tables]
-        return [name for name in names if PurePath(name).name == name]
+        return [name for name in names if "/" not in name]
 
 
 def parse(content: bytes) -> ReportFile:

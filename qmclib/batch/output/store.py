@@ -3,6 +3,7 @@
 import contextlib
 import json
 import shutil
+import uuid
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -10,6 +11,8 @@ import filelock
 
 from qmclib.batch.output import ledger, manifest, report_file
 from qmclib.batch.plan.runs import Result, Run
+
+LOCKED = "{} is open in another program, or read-only. Close it, and repeat the command"
 
 
 class Stored:
@@ -20,6 +23,7 @@ class Stored:
         (self.record,) = manifest.records(json.loads(path.read_bytes()), path)
         self.files = ledger.written(folder)
         self.report = report_file.parse(report.read_bytes() if report.name in self.files else b"{}")
+        self.shown = sorted(self.files.intersection(self.report.files))
         self.warnings: list[str] = self.record.get("warnings", [])
 
 
@@ -27,7 +31,8 @@ class Store:
     """Good runs in `runs/NAME`, and the partial notebooks of failed ones in `failed/NAME`."""
 
     def __init__(self, root: Path) -> None:
-        self.root, self.runs, own = root, root / "runs", root / ".qmclib"
+        self.root, self.runs, self.failed = root, root / "runs", root / "failed"
+        own = root / ".qmclib"
         self._new, self._old, self._waiting = own / "new", own / "old", own / "waiting"
 
     @contextlib.contextmanager
@@ -42,13 +47,12 @@ class Store:
         except filelock.Timeout:
             raise ValueError(f"another qmclib command is writing to {self.root}") from None
         with lock:
-            if not owner.exists() or not owner.read_text():
-                owner.write_text(command)
-            if owner.read_text() != command:
+            if (first := owner.exists() and owner.read_text()) and first != command:
                 raise ValueError(
-                    f"{self.root} holds the results of `qmclib {owner.read_text()}`; "
+                    f"{self.root} holds the results of `qmclib {first}`; "
                     "choose another folder with --out"
                 )
+            owner.write_text(command)
             self._recover()
             yield self
 
@@ -56,51 +60,52 @@ class Store:
         """Return the last good results under those of these names that have any."""
         return {name: stored for name in names if (stored := _load(self.runs / name))}
 
-    def is_current(self, run: Run, library: str) -> bool:
-        """Return whether running this again would only give what is there."""
-        return bool(_files(self.runs / run.name, run.fingerprint(library)))
-
-    def waiting(self, run: Run, library: str) -> dict[str, bytes]:
-        """Return this run's files, if it had finished when its folder was locked."""
-        return _files(self._waiting / run.name, run.fingerprint(library))
+    def finished(self, run: Run, library: str, waiting: bool = False) -> dict[str, bytes]:
+        """Return the files that running this again would give: in place, or `waiting` for it."""
+        folder = (self._waiting if waiting else self.runs) / run.name
+        stored = _load(folder)
+        same = stored and stored.record["fingerprint"] == run.fingerprint(library)
+        return ledger.intact(folder) if same else {}
 
     def keep(self, run: Run, result: Result) -> str | None:
         """Store a result, and return what went wrong. That does not touch the last good one."""
         if result.error:
             if result.files:
-                ledger.update(self.root / "failed" / run.name, result.files)
+                ledger.update(self.failed / run.name, result.files)
             return result.error
-        folder, waiting = self.runs / run.name, self._waiting / run.name
-        try:
-            self._replace(folder, result.files)
-        except (PermissionError, shutil.Error):
+        waiting = self._waiting / run.name
+        if locked := self._replace(self.runs / run.name, result.files):
             ledger.update(waiting, result.files, remove=ledger.written(waiting))
-            locked = next(filter(_is_locked, folder.rglob("*")), folder)
-            return f"{ledger.LOCKED.format(locked)}; the new result is kept until then"
+            return f"{LOCKED.format(locked)}; the new result is kept until then"
         shutil.rmtree(waiting, ignore_errors=True)
         return None
 
     def forget_failure(self, run: Run) -> None:
-        folder = self.root / "failed" / run.name
-        if (names := ledger.written(folder)) and ledger.update(folder, {}, remove=names):
+        folder = self.failed / run.name
+        if (names := ledger.written(folder)) and not ledger.update(folder, {}, remove=names):
             (folder / ledger.LEDGER).unlink()
             with contextlib.suppress(OSError):  # not empty
                 folder.rmdir()
-                folder.parent.rmdir()
+                self.failed.rmdir()
 
-    def _replace(self, folder: Path, files: dict[str, bytes]) -> None:
-        new = self._new / folder.name
+    def _replace(self, folder: Path, files: dict[str, bytes]) -> Path | None:
+        """Swap in a run's new files, or return the locked path that prevents it."""
+        new = self._new / uuid.uuid4().hex
         for parent in (self.runs, self._old):
             parent.mkdir(exist_ok=True)
         try:
             if folder.exists():
                 shutil.copytree(folder, new, symlinks=True)  # for what the user has put there
-            ledger.update(new, files, remove=ledger.written(new))
+            if locked := ledger.update(new, files, remove=ledger.written(new)):
+                return folder / locked[0]  # a copy inherits the read-only flag
             if folder.exists():
                 folder.rename(self._old / folder.name)
             new.rename(folder)
+        except (PermissionError, shutil.Error):
+            return next(filter(_is_locked, folder.rglob("*")), folder)
         finally:
             self._recover()
+        return None
 
     def _recover(self) -> None:
         """Put back a folder whose replacement was cut short between its two renames."""
@@ -116,11 +121,6 @@ def _load(folder: Path) -> Stored | None:
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
         return Stored(folder)
     return None
-
-
-def _files(folder: Path, fingerprint: str) -> dict[str, bytes]:
-    stored = _load(folder)
-    return ledger.intact(folder) if stored and stored.record["fingerprint"] == fingerprint else {}
 
 
 def _is_locked(path: Path) -> bool:

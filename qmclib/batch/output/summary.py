@@ -28,16 +28,14 @@ def tabulate(
     outputs = {heading(name, "result_"): name for name in numbers}
     warnings, table = heading("warnings", "run_"), []
     for run in runs:
-        found = stored[run.name].report.numbers if run.name in stored else {}
+        found = stored.get(run.name)
         table.append(
             {column: run.parameters[name] for column, name in inputs.items()}
-            | {"status": "ok" if run.name in stored else "failed"}
-            | {column: found.get(name) for column, name in outputs.items()}
+            | {"status": "ok" if found else "failed"}
+            | {column: found and found.report.numbers.get(name) for column, name in outputs.items()}
             | {"run": run.name, "error": errors.get(run.name)}
+            | {warnings: found and " | ".join(found.warnings)}
         )
-    if any(found.warnings for found in stored.values()):
-        for row in table:
-            row[warnings] = " | ".join(stored[row["run"]].warnings if row["run"] in stored else [])
     return table
 
 

@@ -25,12 +25,8 @@ def versions() -> dict[str, str]:
 def library() -> str:
     """Return a checksum of qmclib's source, style and data, and of the numerics' versions."""
     package, data = Path(qmclib.__file__).parent, resources.DATA
-    code = [path for path in package.rglob("*") if path.suffix in (".py", ".mplstyle", ".jinja")]
-    files = [
-        path
-        for path in code
-        if not re.search(r"/\.|^/data/", f"/{path.relative_to(package).as_posix()}")
-    ]
+    code = [path for kind in ("py", "mplstyle", "jinja") for path in package.rglob(f"[!.]*.{kind}")]
+    files = [path for path in code if path.parent.name not in ("data", ".ipynb_checkpoints")]
     # The data that its README lists, and so none of the user's; and no sweep, which is an example.
     listed = set(re.findall("`(.+?)`", (data / "README.md").read_text("utf-8")))
     files += [path for path in data.glob("*") if path.name in listed and path.suffix != ".yml"]

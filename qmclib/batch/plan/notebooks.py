@@ -12,6 +12,7 @@ from qmclib import resources
 from qmclib.batch.plan import values
 
 OUTPUT_DIR = "output_dir"
+METADATA = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
 
 
 @dataclass(frozen=True)
@@ -61,15 +62,12 @@ def _load(address: str, path: Path) -> Notebook:
         types, defaults = _declared(source)
     except SyntaxError as error:
         raise ValueError(f"the parameters cell of {path} is not plain Python: {error}") from None
-    has_output_dir = types.pop(OUTPUT_DIR, None) is not None
+    saves = types.pop(OUTPUT_DIR, None) is not None
     defaults.pop(OUTPUT_DIR, None)
-    metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
-    text = json.dumps({"nbformat": 4, "nbformat_minor": 5, "metadata": metadata, "cells": cells})
+    text = json.dumps({"nbformat": 4, "nbformat_minor": 5, "metadata": METADATA, "cells": cells})
     prose = "\n".join(cell["source"] for cell in cells if cell["cell_type"] == "markdown")
     title = found[1] if (found := re.match(r"\s*#+ +(.+)", prose)) else path.stem
-    return Notebook(
-        address, path.stem, title, str(path.parent), text, types, defaults, has_output_dir
-    )
+    return Notebook(address, path.stem, title, str(path.parent), text, types, defaults, saves)
 
 
 def _source_only(cell: dict[str, Any], index: int) -> dict[str, Any]:

@@ -46,11 +46,8 @@ class Run:
     @property
     def changed(self) -> list[str]:
         """The parameters that do not have the notebook's defaults."""
-        return [
-            name
-            for name, value in self.parameters.items()
-            if value != self.notebook.defaults.get(name, ...)
-        ]
+        defaults = self.notebook.defaults
+        return [name for name, value in self.parameters.items() if value != defaults.get(name, ...)]
 
     def fingerprint(self, library: str) -> str:
         """Return a checksum of all that decides the results. Where files are does not."""
@@ -79,10 +76,8 @@ def check_name(name: str, notebooks: list[Notebook]) -> None:
         raise ValueError(f"{OUTPUT_DIR} is set for each run; choose the folder with --out")
     known = dict.fromkeys(known for notebook in notebooks for known in notebook.types)
     if not known:
-        raise ValueError(
-            f"unknown parameter {name!r}: {notebooks[0].name} declares none "
-            "in a cell tagged 'parameters'"
-        )
+        reason = f"{notebooks[0].name} declares none in a cell tagged 'parameters'"
+        raise ValueError(f"unknown parameter {name!r}: {reason}")
     if name not in known:
         raise values.unknown("parameter", name, known)
 

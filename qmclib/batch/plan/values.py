@@ -98,10 +98,8 @@ def _as(value: Any, kind: Any) -> Any:
         return word
     if kind is float:
         return number(str(value))
-    if kind is int and number(str(value)).is_integer():
-        exact = Decimal(
-            numerals.tidy(str(value)).lower().replace("d", "e")
-        )  # a float rounds a long seed
+    if kind is int and number(str(value)).is_integer():  # but a float would round a long seed
+        exact = Decimal(numerals.tidy(str(value)).lower().replace("d", "e"))
         if exact == int(exact):
             return int(exact)
     raise ValueError
@@ -131,12 +129,9 @@ def describe(kind: Any, plural: bool = False) -> str:
 
 def unknown(what: str, name: str, known: Collection[str]) -> ValueError:
     """Return the error for a misspelt name, with the nearest one."""
-    if not known:
-        return ValueError(f"unknown {what} {name!r}; there are none")
     nearest = difflib.get_close_matches(name.lower(), known, n=1, cutoff=0)[0]
-    return ValueError(
-        f"unknown {what} {name!r}; the nearest is {nearest!r}\nChoose from: {', '.join(known)}"
-    )
+    choices = f"Choose from: {', '.join(known)}"
+    return ValueError(f"unknown {what} {name!r}; the nearest is {nearest!r}\n{choices}")
 
 
 def read_mapping(path: Path) -> dict[str, Any]:

@@ -2,31 +2,23 @@
 
 import logging
 import sys
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from pathlib import Path
 
 from tqdm import tqdm
 
 from qmclib.batch.plan import checksums
 from qmclib.batch.plan.runs import Result, Run, one_line
-from qmclib.batch.workers.local import News, supervise
+from qmclib.batch.workers.local import Hear, Work, supervise
 
 try:
     import distributed
 except ImportError:
-    raise ValueError(
-        '--scheduler needs Dask, the extra "cluster": pip install distributed'
-    ) from None
-
-Work = Callable[[Run, Path], Result]
+    raise ValueError('--scheduler needs the extra "cluster": pip install distributed') from None
 
 
-def on_cluster(
-    work: Work, runs: list[Run], hear: Callable[[Run, News], None], jobs: int | None, address: str
-) -> None:
+def on_cluster(work: Work, runs: list[Run], hear: Hear, jobs: int | None, address: str) -> None:
     """Call `work` on the scheduler's workers, `jobs` at most at a time, and `hear` here."""
     with _connect(address) as client:
         if not client.nthreads():
@@ -44,9 +36,7 @@ def on_cluster(
                 inputs = {name: file._replace(content=b"") for name, file in run.inputs.items()}
                 task = partial(_task, work, replace(run, inputs=inputs), checksum, client.id)
                 if client.status != "running":
-                    raise ConnectionError(
-                        f"lost the scheduler at {address}; finished runs are kept"
-                    )
+                    raise OSError(f"lost the scheduler at {address}; finished runs are kept")
                 pending[future := client.submit(task, files, pure=False)] = run
                 finished.add(future)
 
@@ -92,4 +82,4 @@ def _task(work: Work, run: Run, checksum: str, topic: str, files: dict[str, byte
         worker.log_event(topic, (run.name, line))
 
     inputs = {name: file._replace(content=files[name]) for name, file in run.inputs.items()}
-    return supervise(partial(work, replace(run, inputs=inputs)), tell)
+    return supervise(partial(work, replace(run, inputs=inputs)), tell, seconds=2)

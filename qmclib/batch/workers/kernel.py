@@ -18,6 +18,11 @@ from qmclib.batch.workers import guard, local
 
 # Kernels that start together race for TCP ports. Where nothing else exists, the loser tries again.
 TRANSPORT, STARTS = "ipc" if os.name == "posix" else "tcp", 3
+LAUNCH = """import os, runpy
+try:
+    runpy.run_module("ipykernel_launcher", run_name="__main__")
+except Exception:
+    os._exit(1)  # or the threads of the ports that it did get would keep the loser alive"""
 
 # Failures are returned and reported once; these two would also print them.
 logging.getLogger("papermill").setLevel(logging.CRITICAL)
@@ -31,7 +36,7 @@ def drive(client: Callable[..., object], folder: Path, scratch: Path, timeout: i
         @property
         def kernel_spec(self) -> KernelSpec:
             # The running interpreter, whatever is installed under the name python3.
-            argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+            argv = [sys.executable, "-c", LAUNCH, "-f", "{connection_file}"]
             return KernelSpec(argv=argv, language="python")
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]

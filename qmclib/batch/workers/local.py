@@ -17,8 +17,10 @@ from typing import Any
 from qmclib.batch.plan.runs import Result, one_line
 from qmclib.batch.workers import guard
 
-PROGRESS, INTERVAL = "progress.txt", 0.5  # the kernel's progress line, and seconds between looks
+PROGRESS = "progress.txt"  # the kernel's progress line
 News = str | Result  # a progress line, and in the end the result
+Work = Callable[[Any, Path], Result]
+Hear = Callable[[Any, News], None]
 
 
 def cores() -> int:
@@ -26,12 +28,7 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_processes(
-    work: Callable[[Any, Path], Result],
-    items: Iterable,
-    hear: Callable[[Any, News], Any],
-    jobs: int,
-) -> None:
+def in_processes(work: Work, items: Iterable, hear: Hear, jobs: int) -> None:
     """Call `work(item, scratch_folder)` in a process each, and `hear(item, news)` here."""
     context, waiting = _context(), iter(items)
     running: dict[Any, Any] = {}
@@ -45,7 +42,7 @@ def in_processes(
                 running[pipe] = item, worker
             if not running:
                 return
-            ready: list[Any] = wait(running, INTERVAL)
+            ready: list[Any] = wait(running, 0.5)  # Windows hears Ctrl-C only between waits
             for pipe in ready:
                 try:
                     news = pipe.recv()
@@ -58,8 +55,8 @@ def in_processes(
             worker.kill()
 
 
-def supervise(work: Callable[[Path], Result], tell: Callable[[str], object]) -> Result:
-    """Call `work(scratch_folder)` and `tell` its progress. It is given up when `tell` raises."""
+def supervise(work: Callable[[Path], Result], tell: Callable[[str], Any], seconds: float) -> Result:
+    """Call `work(scratch_folder)`, and `tell` its progress. Give it up when `tell` raises."""
     _shorten_temporary_paths()
     scratch, thread = Path(tempfile.mkdtemp(prefix="qmclib-")), futures.ThreadPoolExecutor(1)
     (scratch / PROGRESS).touch()
@@ -67,7 +64,7 @@ def supervise(work: Callable[[Path], Result], tell: Callable[[str], object]) -> 
     with subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True):
         try:
             future = thread.submit(work, scratch)
-            while not futures.wait([future], INTERVAL).done:
+            while not futures.wait([future], seconds).done:
                 tell((scratch / PROGRESS).read_text("utf-8", "replace"))
             return future.result()
         except Exception as error:
@@ -82,7 +79,7 @@ def _shorten_temporary_paths() -> None:
 
 def _serve(work: Callable[[Path], Result], pipe: Connection) -> None:
     try:
-        pipe.send(supervise(work, pipe.send))
+        pipe.send(supervise(work, pipe.send, seconds=0.5))
     finally:
         os._exit(0)  # silently and at once, also when the command has gone
 

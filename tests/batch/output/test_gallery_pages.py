@@ -1,3 +1,5 @@
+import json
+import re
 import shutil
 from pathlib import Path
 from urllib.parse import urlparse
@@ -6,10 +8,10 @@ from xml.etree import ElementTree
 
 import nbformat
 import pytest
-from batch_helpers import Project
+from batch_helpers import Project, write_notebook
 
 from qmclib.batch.output import pages, report_file
-from qmclib.batch.output.markup import mathml
+from qmclib.batch.output.markup import caption, markdown, mathml
 from qmclib.batch.plan import notebooks
 
 MARKDOWN = r"""# A line
@@ -23,6 +25,8 @@ It is **two**.
 
 </details>
 """
+SIDEWAYS = """[...document.querySelectorAll("html, .wide, pre")]
+    .filter(box => box.scrollWidth > box.clientWidth).map(box => box.outerHTML.slice(0, 80))"""
 
 
 def test_formulas_become_well_formed_mathml():
@@ -35,6 +39,51 @@ def test_formulas_become_well_formed_mathml():
 
 def test_a_formula_that_cannot_be_converted_is_shown_as_written():
     assert mathml(r"\left( a<b", "inline") == r"<code>\left( a&lt;b</code>"
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ("**Bold**, and `$code$`", "<strong>Bold</strong>, and <code>$code$</code>"),
+        ("1. <b>no list</b> &\n\n# no heading", "1. &lt;b&gt;no list&lt;/b&gt; &amp; # no heading"),
+        (r"_A_ costs \$5, E_av costs \$6", "<em>A</em> costs $5, E_av costs $6"),
+        ("$a_*$ *and* $b_*$", "MATH <em>and</em> MATH"),
+    ],
+)
+def test_a_caption_is_one_line_of_markdown(source, expected):
+    assert re.sub("<math.*?</math>", "MATH", str(caption(source))) == expected
+
+
+def test_a_cell_keeps_its_tables_code_and_attached_pictures():
+    source = "| a |\n|---|\n| $|x|$ |\n\n```python\nx = '$a$'\n```\n\n![](attachment:p.png)"
+    page = markdown(source, {"p.png": {"image/png": "AAAA"}})
+    for part in ("<td><math", 'class="highlight"', "$a$", 'src="data:image/png;base64,AAAA"'):
+        assert part in page
+
+
+def test_links_follow_what_the_gallery_holds(tmp_path):
+    project = Project(
+        tmp_path, markdown="# A line\n[on](<my next.ipynb#End>) [5](05_sampling.ipynb)"
+    )
+    write_notebook(project.root / "my next.ipynb", markdown="# The next\n## End")
+
+    def links():
+        return re.findall(
+            '<a href="(.*?)"', (project.out / "runs/line/line.html").read_text("utf-8")
+        )
+
+    project.run("figures", "line.ipynb", "--out", "out")
+    back, on, absent, _ = links()
+    assert (back, on) == ("../../index.html#line", "../../index.html#my%20next")
+    assert absent == "../../index.html#05_sampling"
+
+    assert "1 up to date" in project.run("figures", "line.ipynb", "my next.ipynb", "--out", "out")
+    assert links() == [back, "../my%20next/my%20next.html#End", absent, back]
+    assert '<h2 id="End">' in (project.out / "runs/my next/my next.html").read_text("utf-8")
+    assert "2 up to date" in project.run("figures", "line.ipynb", "my next.ipynb", "--out", "out")
+    index = (project.out / "index.html").read_text("utf-8")
+    assert re.findall("<h2>(.*)</h2>", index) == ["A line", "The next"]
+    assert 'id="05_sampling"' in index
 
 
 def test_every_formula_of_the_shipped_notebooks_is_converted(tmp_path):
@@ -58,6 +107,9 @@ def test_the_gallery_and_a_notebook_open_from_disk_with_no_network(tmp_path):
     from playwright.sync_api import sync_playwright
 
     project = Project(tmp_path, markdown=MARKDOWN)
+    notebook = json.loads((project.root / "line.ipynb").read_text())
+    notebook["cells"][-1]["metadata"] = {"jupyter": {"source_hidden": True}}
+    project.write("line.ipynb", json.dumps(notebook))
     label = '<img src=x onerror="document.title=1"> & </table> 50% #1'
     project.write("s.yml", f"{{notebook: line.ipynb, grid: {{x: [1, 2], label: ['{label}']}}}}")
     (project.control / "raise-2").touch()
@@ -94,4 +146,15 @@ def test_the_gallery_and_a_notebook_open_from_disk_with_no_network(tmp_path):
         page.get_by_text("Solution").click()
         assert page.get_by_text("It is two.").is_visible()
         assert page.locator("pre").last.inner_text().strip() == label
+        code = page.locator(".folded pre")
+        assert not code.is_visible()
+        page.get_by_text("Code", exact=True).click()
+        assert code.is_visible()
+
+        page.set_viewport_size({"width": 360, "height": 700})
+        assert page.evaluate(SIDEWAYS) == []
+        page.get_by_role("link", name="Gallery").first.click()
+        page.get_by_text("Provenance").click()
+        assert page.evaluate(SIDEWAYS) == []
+        assert page.inner_text("h1") == "Sweep of “A line”"
         browser.close()

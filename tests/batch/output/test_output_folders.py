@@ -52,14 +52,14 @@ def test_a_run_is_current_until_one_of_its_files_changes(project):
     record = manifest.record(run)
     checksum = record["library_sha256"]
     with Store(project.out).opened("figures") as store:
-        assert not store.is_current(run, checksum)
+        assert not store.finished(run, checksum)
         store.keep(run, Result({"a.csv": b"1", manifest.FILE: manifest.encode([record])}))
         (project.out / "runs/line/notes.txt").write_text("mine")
-        assert store.is_current(run, checksum)
-        assert not store.is_current(run, "another library")
-        assert not store.is_current(planned(seed="1"), checksum)
+        assert store.finished(run, checksum)
+        assert not store.finished(run, "another library")
+        assert not store.finished(planned(seed="1"), checksum)
         (project.out / "runs/line/a.csv").write_text("")
-        assert not store.is_current(run, checksum)
+        assert not store.finished(run, checksum)
 
 
 def test_the_fingerprint_follows_content_and_not_places_or_outputs(project):
@@ -99,7 +99,9 @@ def test_a_kill_at_each_step_of_a_replacement_leaves_one_whole_run(project, monk
 
 def test_summary_columns_never_collide(project):
     write_notebook(project.root / "line.ipynb", parameters="status = 1\nenergy = 2")
-    stored = SimpleNamespace(report=ReportFile(numbers={"energy": 3, "error": 4}), warnings=[])
+    stored = SimpleNamespace(
+        report=ReportFile([], [], [], {"energy": 3, "error": 4, "warnings": 5}), warnings=["a", "b"]
+    )
     (row,) = summary.tabulate([planned()], ["status", "energy"], {"line": stored}, {})
     assert row == {
         "parameter_status": 1,
@@ -109,4 +111,6 @@ def test_summary_columns_never_collide(project):
         "result_error": 4,
         "run": "line",
         "error": None,
+        "warnings": 5,
+        "run_warnings": "a | b",
     }

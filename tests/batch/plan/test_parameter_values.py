@@ -1,3 +1,5 @@
+import pickle
+
 import pytest
 from batch_helpers import write_notebook
 
@@ -120,6 +122,22 @@ def test_a_relative_path_starts_where_it_was_written(notebook, tmp_path, monkeyp
     assert content([notebook], [("spectrum_file", "levels.txt")], None) == b"the caller's"
     assert content([notebook], [], folder / "params.yml") == b"elsewhere"
     assert content([str(own)], [], None) == b"elsewhere"
+
+
+def test_every_file_parameter_travels_unparsed_and_with_no_path_object(tmp_path):
+    files = {"basis_file": "a/in.npy", "pulse_file": "b/in.npy"}
+    for name, file in files.items():
+        (tmp_path / file).parent.mkdir()
+        (tmp_path / file).write_text(f"only the notebook reads {name}")
+    own = write_notebook(tmp_path / "own.ipynb", parameters="basis_file = None\npulse_file = None")
+
+    (run,) = figures.plan([str(own)], [(n, str(tmp_path / f)) for n, f in files.items()], None)
+
+    sent = pickle.dumps(run)
+    assert b"pathlib" not in sent  # Linux cannot make a WindowsPath
+    assert {name: file.content.decode() for name, file in pickle.loads(sent).inputs.items()} == {
+        name: f"only the notebook reads {name}" for name in files
+    }
 
 
 def test_shipped_notebooks_are_found_by_the_start_of_their_name(tmp_path, monkeypatch):

@@ -7,7 +7,17 @@ import subprocess
 import sys
 
 import pytest
-from batch_helpers import PATIENCE, Project, assert_all_end, copy_library, refusal, wait_for
+from batch_helpers import (
+    LONG,
+    PATIENCE,
+    Project,
+    assert_all_end,
+    copy_library,
+    read_until,
+    refusal,
+    wait_for,
+    write_notebook,
+)
 
 distributed = pytest.importorskip("distributed")
 dask = pytest.importorskip("dask")
@@ -71,6 +81,11 @@ def test_a_cluster_gives_the_local_numbers_though_a_worker_is_killed(tmp_path):
             kernel, _ = project.wait_until_hanging(4)
             sweep.kill()
             assert_all_end([kernel])
+
+        write_notebook(project.root / "long.ipynb", LONG, parameters="x = 1")
+        project.write("s.yml", "{notebook: long.ipynb, grid: {x: [1]}}")
+        with project.start(*command) as sweep:
+            read_until(sweep.stderr, "Lanczos steps: ")
 
         project.library = copy_library(tmp_path / "newer")
         (project.library / "qmclib" / "extra.py").touch()

@@ -4,7 +4,8 @@ import os
 import signal
 
 import psutil
-from batch_helpers import PATIENCE, Project, assert_all_end, has_ended
+import pytest
+from batch_helpers import PATIENCE, WITHOUT_FORK, Project, assert_all_end, has_ended, wait_for
 
 COMMAND = ("sweep", "s.yml", "--out", "out")
 
@@ -13,6 +14,7 @@ def statuses(project):
     return [row["status"] for row in project.summary()]
 
 
+@pytest.mark.skipif(os.name != "posix", reason="signals a process group")
 def test_after_ctrl_c_and_kills_only_the_missing_run_is_done(tmp_path):
     project = Project(tmp_path)
     project.write("s.yml", "{notebook: line.ipynb, grid: {x: [1, 2]}}")
@@ -67,3 +69,24 @@ def test_a_dead_kernel_a_dead_worker_and_a_hung_cell_stop_no_other_run(tmp_path)
     ]
     assert [path.name for path in (project.out / "runs").iterdir()] == [rows[3]["run"]]
     assert (project.out / "failed" / rows[0]["run"] / "line.ipynb").exists()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="signals a process group")
+def test_without_a_fork_server_a_users_signal_py_is_harmless_and_ctrl_c_is_clean(tmp_path):
+    project = Project(tmp_path)
+    project.imitate(WITHOUT_FORK)
+    project.write("signal.py", "raise SystemExit('my own signal processing')")
+    project.write("s.yml", "{notebook: line.ipynb, grid: {x: [1, 2]}}")
+    (project.control / "hang-2").touch()
+
+    with project.start(*COMMAND, "--jobs", "1") as command:
+        wait_for(lambda: command.poll() is not None or any(project.control.glob("hanging-*")))
+        assert command.poll() is None, command.stderr.read()
+        kernel, worker = project.wait_until_hanging(2)
+        assert "spawn_main" in " ".join(worker.cmdline())
+        os.killpg(command.pid, signal.SIGINT)
+        assert_all_end([kernel, worker])
+        assert "Traceback" not in command.communicate(timeout=PATIENCE)[1]
+
+    assert command.returncode == 130
+    assert [row["error"] for row in project.summary()] == ["", "not finished"]

@@ -1,6 +1,9 @@
-"""`qmclib occupations` and `qmclib notebooks`."""
+"""The commands that run no notebook: `occupations`, `notebooks` and `--help`."""
 
 import csv
+import json
+import math
+import os
 import subprocess
 import sys
 
@@ -57,6 +60,17 @@ def test_columns_by_name_or_number_and_huge_degeneracies(tmp_path, columns):
     assert sum(column(result, "occupation")) == pytest.approx(1, abs=1e-10)
 
 
+@pytest.mark.parametrize(("base", "log"), [("e", math.log), ("10", math.log10), ("2", math.log2)])
+@pytest.mark.parametrize(("scale", "ground"), [(1, []), (1e9, ["--ground-degeneracy", "2e0"])])
+def test_logarithms_of_degeneracies(tmp_path, base, log, scale, ground):
+    rows = [f"{energy},{log(scale * count)}" for energy, count in [(-8, 2), (0, 12), (8, 2)]]
+    (path := tmp_path / "ising.csv").write_text("\n".join(["energy,logdos", *rows, ""]))
+    result = invoke("occupations", path, "--energy", "-4", "--log-base", base, *ground)
+    assert column(result, "degeneracy", int) == [2, 12, 2]
+    expected = qmclib.QMCEnsemble(qmclib.Spectrum([-8, 0, 8], [2, 12, 2]), -4).occupations()
+    assert column(result, "occupation") == expected.tolist()
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -65,6 +79,9 @@ def test_columns_by_name_or_number_and_huge_degeneracies(tmp_path, columns):
         (["--energy", "-1,000"], "ambiguous"),
         (["--energy", "0", "--method", "exakt"], "'small-p'"),
         (["--energy", "0", "--column", "3"], "column"),
+        (["--energy", "0", "--log-base", "1"], "'e' or a number above 1"),
+        (["--energy", "0", "--ground-degeneracy", "1.5"], "must be an integer"),
+        (["--energy", "0", "--ground-degeneracy", "0"], "ground_degeneracy"),
         ([], "--energy"),
     ],
 )
@@ -101,3 +118,33 @@ def test_notebooks_are_copied_and_edits_are_kept(tmp_path):
     assert (folder / edited).read_text() == "my work"
     assert (folder / deleted).read_bytes() == originals[deleted]
     assert f"{edited}: kept yours" in result.stdout
+
+
+def test_a_handout_has_every_cell_but_the_solutions(tmp_path):
+    invoke("notebooks", tmp_path, "--no-solutions")
+    dropped = 0
+    for original in resources.NOTEBOOKS.glob("*.ipynb"):
+        whole, copy = (json.loads(p.read_bytes()) for p in (original, tmp_path / original.name))
+        kept = [
+            cell for cell in whole["cells"] if "<summary>Solution" not in "".join(cell["source"])
+        ]
+        assert copy == whole | {"cells": kept}
+        dropped += len(whole["cells"]) - len(kept)
+    assert dropped
+    assert "kept yours" not in invoke("notebooks", tmp_path, "--no-solutions").stdout
+
+
+def test_a_handout_says_which_earlier_copies_still_have_solutions(tmp_path):
+    invoke("notebooks", tmp_path)
+    output = invoke("notebooks", tmp_path, "--no-solutions").stdout
+    assert "04_spin_subsystem.ipynb: kept yours, which has solutions" in output
+
+
+def test_output_that_windows_redirects_as_cp1252(tmp_path):
+    for name in cli.main.commands:
+        invoke(name, "--help").stdout.encode("cp1252")
+    command = [sys.executable, "-m", "qmclib", "notebooks", tmp_path / "λ"]
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    done = subprocess.run(command, env=environment, capture_output=True, timeout=PATIENCE)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert b"\\u03bb" in done.stdout
