@@ -26,7 +26,7 @@ def start(namespace: Mapping[str, Any], /, **described: Any) -> Report:
     progress.show()
     warnings.showwarning = _print_warning
     warnings.simplefilter("default", UserWarning)  # which also forgets those of an earlier run
-    warnings.filterwarnings("ignore", category=DeprecationWarning, module="matplotlib")  # its own
+    warnings.filterwarnings("ignore", category=DeprecationWarning, module="matplotlib|pyparsing")
     kept = {name: _same(namespace[name], value) for name, value in described.items()}
     if changed := [f"`{name}`" for name in kept if not kept[name]]:
         show(
