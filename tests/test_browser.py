@@ -10,9 +10,11 @@ import time
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
 
 from qmclib.resources import NOTEBOOKS
+
+pytest.importorskip("playwright")
+from playwright.sync_api import expect, sync_playwright
 
 pytestmark = pytest.mark.browser
 
