@@ -4,31 +4,32 @@ import io
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qmclib.reading.content.table import Part
 from qmclib.reading.formats import binary
 from qmclib.reading.text import decoding
 
-# Each byte as its kind: 0 a digit, - a sign, e an exponent, a blank, or ? for any other.
-_KINDS = {b"0123456789.": b"0", b"+-": b"-", b"eE": b"e", b" \t\n": b" "}
-_KIND = b"".join(next((v for k, v in _KINDS.items() if byte in k), b"?") for byte in range(256))
-
 
 def read(text: str) -> list[Part]:
+    """The one matrix. It is checked a megabyte at a time, since a file may have a thousand."""
     from scipy.io import mminfo, mmread
 
-    banner, _, body = text.strip().encode().partition(b"\n")
+    pieces = (piece[0] for piece in re.finditer(r"(?s)\A\s*.*?\n|.{1,999999}[^\n]*\n?", text))
     # scipy drops the fraction from a value in a file that says "integer".
-    kind = banner.lower().replace(b"integer", b"real").split()[1:]
-    body = re.sub(b"%.*", b"", body).replace(b"D", b"e").replace(b"d", b"e") + b"\n"
-    # It also reads a value as far as it can, and ignores the rest of the line.
-    kinds = body.translate(_KIND)
-    if (stray := max(map(kinds.find, (b"?", b"0-", b"e ", b"e- ", b"ee")))) >= 0:
-        line = body.count(b"\n", 0, stray) + 2
-        raise ValueError(f"line {line} has an entry that is not a finite number")
-    content = b" ".join([b"%%MatrixMarket", *kind]) + b"\n" + body
+    kind = next(pieces).lower().replace("integer", "real").split()[1:]
+    content, found = io.BytesIO(), 0
+    content.write(f"%%MatrixMarket {' '.join(kind)}\n".encode())
+    for piece in pieces:
+        body = (re.sub("%.*", "", piece) if "%" in piece else piece).encode().lower()
+        body = body.replace(b"d", b"e").removesuffix(b"\n") + b"\n"
+        if (stray := _strays(body)).any():
+            line = (content.getvalue() + body[: stray.argmax()]).count(b"\n") + 1
+            raise ValueError(f"line {line} has an entry that is not a finite number")
+        found += decoding.count_words(body)
+        content.write(body)
     try:
-        rows, columns, entries, layout, field, symmetry = mminfo(io.BytesIO(content))
+        rows, columns, entries, layout, field, symmetry = mminfo(io.BytesIO(content.getvalue()))
         binary.check_shape((rows, columns), is_sparse=layout == "coordinate")
         if layout == "coordinate":
             expected = 3 + entries * {"pattern": 2, "complex": 4}.get(field, 3)
@@ -36,9 +37,9 @@ def read(text: str) -> list[Part]:
             triangle = rows * (rows - 1 if symmetry == "skew-symmetric" else rows + 1) // 2
             stored = entries if symmetry == "general" else triangle
             expected = 2 + stored * (2 if field == "complex" else 1)
-        if (found := decoding.count_words(body)) != expected:
+        if found != expected:
             raise ValueError(f"its header calls for {expected} numbers, but it has {found}")
-        matrix = mmread(io.BytesIO(content), spmatrix=False)
+        matrix = mmread(io.BytesIO(content.getvalue()), spmatrix=False)
     except (ValueError, OverflowError) as error:
         raise ValueError(f"cannot read this MatrixMarket file: {error}") from None
     if layout == "coordinate" and symmetry != "general":
@@ -46,3 +47,13 @@ def read(text: str) -> list[Part]:
         if 1 in listed and -1 in listed and matrix.tocsr().nnz < matrix.nnz:
             raise ValueError(f"it lists both triangles; change {symmetry!r} to 'general' in line 1")
     return [Part("", (rows, columns), lambda: binary.as_table(matrix))]
+
+
+def _strays(body: bytes) -> NDArray[np.bool_]:
+    """Where a number goes wrong. scipy would read up to there, and ignore the rest of the line."""
+    code = np.frombuffer(b" " + body + b" ", np.uint8)
+    digit = (code - ord("0") < 10) | (code == ord("."))
+    sign, blank = (code == ord("-")) | (code == ord("+")), code <= ord(" ")
+    leading_sign = sign[1:-1] & ~digit[:-2] & digit[2:]
+    exponent = (code[1:-1] == ord("e")) & (digit | sign)[2:]
+    return ~(digit[1:-1] | blank[1:-1] | leading_sign | exponent)

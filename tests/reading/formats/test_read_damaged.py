@@ -44,6 +44,10 @@ MARKET = "%%MatrixMarket matrix coordinate real symmetric\n"
         "raw binary": (np.array(FIVE).tobytes(), "np.fromfile"),
         "HDF5": (b"\x89HDF\r\n\x1a\n", "HDF5"),
         "MATLAB 7.3": (b"MATLAB 7.3 MAT-file", "-v7"),
+        **{
+            f"MatrixMarket {value}": (f"{MARKET}% note\n1 1 1\n1 1 {value}\n", "line 4")
+            for value in ("1,5", "1.5-100", "1.5e", "1.5e+", "nan", "1/2")
+        },
         "both triangles": (MARKET + "2 2 2\n1 2 1\n2 1 1\n", "both triangles"),
     }
 )

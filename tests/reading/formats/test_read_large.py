@@ -38,3 +38,11 @@ def test_matrix_market_is_not_held_to_the_limits_of_text(tmp_path, monkeypatch):
         monkeypatch.setattr(decoding, limit, 10)
     path = saved(tmp_path, written(io.mmwrite, sparse.eye_array(50)))
     np.testing.assert_array_equal(read_hamiltonian(path).toarray(), np.eye(50))
+
+
+def test_matrix_market_of_several_megabytes(tmp_path):
+    matrix = sparse.diags_array(np.random.default_rng(0).normal(size=100_000))
+    content = written(io.mmwrite, matrix)
+    assert (read_hamiltonian(saved(tmp_path, content)) != matrix).nnz == 0
+    last_line = content.count(b"\n")
+    assert_refused(saved(tmp_path, content.rstrip() + b",5\n"), [f"line {last_line} has"])
