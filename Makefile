@@ -1,14 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-# Each target installs what it needs, once, at the versions in requirements.txt. Compiling every
-# module beforehand would take longer than the rest of the installation.
-INSTALL := $(BIN)/pip install --no-compile --constraint requirements.txt --editable
+# Each target installs what it needs, once, at the versions in requirements.txt.
+INSTALL := $(BIN)/pip install --constraint requirements.txt --editable
 LIBRARY := .venv/.installed
 WITH := .venv/.with-
 
 # Kernels are started as `python`, which must be this environment's.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# Or each of them would compile the library anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: figures lab book test test-browser test-wheel lint notebooks bench pins
 
