@@ -7,7 +7,8 @@ parts:
       - glob: notebooks/0[1-5]_*
   - caption: Beyond the paper
     chapters:
-      - glob: notebooks/?[6-90]_*
+      - glob: notebooks/0[6-9]_*
+      - glob: notebooks/1*
   - caption: Manual
     chapters:
       - glob: docs/interface*

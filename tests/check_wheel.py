@@ -17,6 +17,7 @@ from pathlib import Path
 CHECKOUT = Path(__file__).resolve().parents[1]
 PYPROJECT = CHECKOUT / "pyproject.toml"
 UV = [sys.executable, "-m", "uv", "--quiet"]
+SAMPLED = {"largest_deviation", "least_acceptance"}  # these follow numpy's random streams
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 
 
@@ -65,6 +66,20 @@ def check_figures(qmclib, folder):
     assert [record.get("warnings", []) for record in runs] == [[], [], []]
 
 
+def check_key_numbers(qmclib, folder):
+    """The released notebooks give the released files and numbers, whatever the versions."""
+    released = json.loads((CHECKOUT / "tests/release/v0.1.0/notebooks/reports.json").read_bytes())
+    run(qmclib, "figures", *released, folder=folder)
+    for name, report in released.items():
+        results = folder / "results/runs" / name
+        assert all((results / f"{file}.pdf").is_file() for file in report["figures"]), name
+        assert all((results / f"{file}.csv").is_file() for file in report["tables"]), name
+        numbers = json.loads((results / "report.json").read_bytes())["numbers"]
+        for key, value in report["numbers"].items():
+            assert key in numbers, (name, key)
+            assert key in SAMPLED or math.isclose(numbers[key], value, rel_tol=1e-6), (name, key)
+
+
 def check_notebooks(commands, folder):
     run(commands / "qmclib", "notebooks", "course", folder=folder)
     copies = sorted((folder / "course").glob("*.ipynb"))
@@ -98,6 +113,7 @@ def main(requirement=None):
         )
         assert Path(where.strip()).resolve().is_relative_to(Path(name).resolve())
         check_figures(commands / "qmclib", folder)
+        check_key_numbers(commands / "qmclib", folder)
         check_notebooks(commands, folder)
         check_occupations(commands / "qmclib", folder)
     print("The installed package works.")
