@@ -34,11 +34,8 @@ def qmc_weights(ritz: Ritz, first: Ritz, energies: Floats) -> Floats:
     shared = ritz.clip(first.energies)
     for i in inside:
         rates = 1 / gains[i]
-        h = (
-            theirs[i]
-            / np.interp(shared, ritz.energies, rates)
-            @ ((shared - targets[i]) / unit) ** 2
-        )
+        their_rates = np.interp(shared, ritz.energies, rates)
+        h = theirs[i] / their_rates @ ((shared - targets[i]) / unit) ** 2
         weights[i] = h / (ours[i] / rates @ ((ritz.energies - targets[i]) / unit) ** 2)
     return weights
 

@@ -60,9 +60,8 @@ class Sample:
 
         def record(run: Run) -> tuple[NDArray[Any], Floats, Floats]:
             ritz, values = measure(run, gains_of)
-            misses = (ritz.occupations(gains_of(ritz)) * (pool.align(ritz.energies) - targets)).sum(
-                1
-            )
+            distances = pool.align(ritz.energies) - targets
+            misses = (ritz.occupations(gains_of(ritz)) * distances).sum(axis=1)
             return values, misses.reshape(-1, *[1] * values[0].ndim), pool.norms(ritz, temperatures)
 
         values, misses, norms = map(np.array, zip(*map(record, self), strict=True))

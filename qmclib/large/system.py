@@ -95,7 +95,13 @@ class SparseSystem(Composite):
         size: int = 8,
         rng: Any = None,
     ) -> Estimate:
-        """⟨O⟩ for an operator on the whole system; real if O is Hermitian."""
+        """⟨O⟩ for an operator on the whole system; real if O is Hermitian.
+
+        >>> from qmclib.models import xx_chain
+        >>> found = SparseSystem(xx_chain(12)).expectation([-5, 2], xx_chain(12))
+        >>> found.value.round(4)
+        array([-5.,  2.])
+        """
         matrix = self._space.restrict(operator, "the operator")
         part = np.real if is_hermitian(matrix) else np.asarray
         measure = _on_states(lambda state: part(np.vdot(state, times(matrix, state))))
@@ -109,7 +115,13 @@ class SparseSystem(Composite):
         size: int = 8,
         rng: Any = None,
     ) -> Estimate:
-        """ρ of the parts `keep`, in their product basis and in that order."""
+        """ρ of the parts `keep`, in their product basis and in that order.
+
+        >>> from qmclib.models import xx_chain
+        >>> chain = SparseSystem(xx_chain(12), dims=[2] * 12)
+        >>> chain.reduced_density_matrix(-6, keep=[0], rng=0).value.real.diagonal().round(1)
+        array([0.3, 0.7])
+        """
         cut, count = Cut(self._space, keep), np.size(energy) * checks.whole_number(size, "size")
         checks.fits_in_memory(16 * count * cut.size**2, f"a subsystem of dimension {cut.size:,}")
         measure = _on_states(lambda state: cut.density(state[:, None]))
@@ -118,7 +130,12 @@ class SparseSystem(Composite):
     def ground_share(
         self, energy: ArrayLike, ensemble: str = "qmc", size: int = 8, rng: Any = None
     ) -> Estimate:
-        """⟨p_1⟩, the occupation of the lowest level: the total, if that is degenerate."""
+        """⟨p_1⟩, the occupation of the lowest level: the total, if that is degenerate.
+
+        >>> from qmclib.models import xx_chain
+        >>> SparseSystem(xx_chain(12)).ground_share([0, -6], rng=0).value.round(1)
+        array([0. , 0.4])
+        """
 
         def measure(run: Run, gains_of: Gains) -> tuple[Ritz, Floats]:
             ritz = run.settle(lambda ritz: np.vstack([ritz.level(ritz.low), gains_of(ritz)]))
@@ -129,7 +146,12 @@ class SparseSystem(Composite):
     def energy_variance(
         self, energy: ArrayLike, ensemble: str = "qmc", size: int = 8, rng: Any = None
     ) -> Estimate:
-        """⟨H²⟩ − ⟨H⟩², the spread of what a measurement of the energy would give."""
+        """⟨H²⟩ − ⟨H⟩², the spread of what a measurement of the energy would give.
+
+        >>> from qmclib.models import xx_chain
+        >>> round(SparseSystem(xx_chain(12)).energy_variance(-6, rng=0).value ** 0.5)
+        6
+        """
         centre = self._operator.centre
 
         def measure(run: Run, gains_of: Gains) -> tuple[Ritz, Floats]:
@@ -140,7 +162,12 @@ class SparseSystem(Composite):
         return squares.apply(lambda value: value - np.subtract(energy, centre) ** 2)
 
     def condensation_energy(self, size: int = 8, rng: Any = None) -> Estimate:
-        """E_c = E_min + N / Σ 1 / (E_i − E_min), as in `Spectrum.condensation_energy`."""
+        """E_c = E_min + N / Σ 1 / (E_i − E_min), as in `Spectrum.condensation_energy`.
+
+        >>> from qmclib.models import xx_chain
+        >>> round(SparseSystem(xx_chain(12)).condensation_energy(rng=0).value)
+        -2
+        """
         pulls = []
         for run in Sample(self._operator, size, rng):
             ritz = run.settle(lambda ritz: ritz.level(ritz.low))
@@ -149,7 +176,12 @@ class SparseSystem(Composite):
         return Estimate.mean(np.array(pulls)).apply(lambda value: ritz.low + 1 / value)
 
     def thermal_energy(self, temperature: ArrayLike, size: int = 8, rng: Any = None) -> Estimate:
-        """⟨H⟩ of the Gibbs state. T is as in `CanonicalEnsemble`."""
+        """⟨H⟩ of the Gibbs state. T is as in `CanonicalEnsemble`.
+
+        >>> from qmclib.models import xx_chain
+        >>> round(SparseSystem(xx_chain(12)).thermal_energy(5, rng=0).value)
+        -3
+        """
         temperatures, shape = _flat(temperature, "temperature", infinite=True)
         gains_of = partial(thermal_gains, temperatures=temperatures)
         sample = Sample(self._operator, size, rng)
@@ -160,7 +192,12 @@ class SparseSystem(Composite):
         return Estimate.mean(energies.reshape(-1, *shape), norms.reshape(-1, *shape))
 
     def temperature(self, energy: ArrayLike, size: int = 8, rng: Any = None) -> Estimate:
-        """The T at which the Gibbs state has this energy; negative above the spectrum's mean."""
+        """The T at which the Gibbs state has this energy; negative above the spectrum's mean.
+
+        >>> from qmclib.models import xx_chain
+        >>> SparseSystem(xx_chain(12)).temperature([-3.5, 3.5], rng=0).value.round()
+        array([ 4., -4.])
+        """
         energies, shape = _flat(energy, "energy")
         sample = Sample(self._operator, size, rng)
         runs = sample.thermal_levels(energies)
