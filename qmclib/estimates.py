@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from qmclib import checks
 from qmclib.checks import Floats
+from qmclib.exact.marginal import MAX_STATES
 from qmclib.levels import blocks
 from qmclib.paper.iteration import has_marginal
 from qmclib.qmc import QMCEnsemble
@@ -43,7 +44,7 @@ def largest_deviation(samples: Floats, exact: Floats) -> float:
 def cdf_gap(qmc: QMCEnsemble, k: int, method: str) -> float:
     """The largest difference between an approximate and the exact cdf of p_k.
 
-    It is NaN where the method defines no distribution.
+    It is NaN where the method defines no distribution, and beyond 2^64 states.
 
     >>> round(cdf_gap(QMCEnsemble([-1, 0, 1], -0.5), 0, "small-p"), 1)
     0.5
@@ -57,7 +58,10 @@ def cdf_gaps(qmc: QMCEnsemble, k: int, methods: Sequence[str]) -> dict[str, floa
     >>> cdf_gaps(QMCEnsemble([-1, 0, 1], -0.5), 0, ["exact"])
     {'exact': 0.0}
     """
-    exact, gaps = qmc.marginal(k), dict.fromkeys(methods, np.nan)
+    gaps = dict.fromkeys(methods, np.nan)
+    if qmc.spectrum.dimension > MAX_STATES:
+        return gaps
+    exact = qmc.marginal(k)
     p = exact.mean() + (exact.std() + 1e-15 * exact.mean()) * np.linspace(-6, 6, 601)
     for method in methods:
         if has_marginal(method, qmc.spectrum.degeneracies[k]):

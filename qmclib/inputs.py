@@ -2,6 +2,7 @@
 
 import ast
 import csv
+import re
 import warnings
 from typing import Any, NamedTuple
 
@@ -118,8 +119,8 @@ def energies(value: Any, levels: Spectrum) -> Floats:
     return low + (high - low) * (values / _PAPERS_EDGE + 1) / 2
 
 
-def methods(levels: Spectrum, **options: int) -> list[str]:
-    """The methods that work all across this spectrum. It says why it leaves one out.
+def methods(levels: Spectrum, averages: Any = (), **options: int) -> list[str]:
+    """The methods that work across this spectrum, and at `averages`. It says why one is left out.
 
     >>> methods(Spectrum([0, 1, 3]))
     Leaving out mean-lambda: λ drops out of Eq. (26) for three states; it needs at least four
@@ -132,6 +133,10 @@ def methods(levels: Spectrum, **options: int) -> list[str]:
         try:
             solution = iterate(levels, method, **options)
             solution.lam(solution.grid)
+            for average in averages:
+                solution.occupations(average)
+                for k in np.flatnonzero(levels.degeneracies == 1)[:1]:
+                    solution.marginal(average, k)
             found.append(method)
         except ValueError as error:
             print(f"Leaving out {method}: {error}")
@@ -164,7 +169,7 @@ def model(
     reading = Reading(ring_matrix(6), "", (2,) * 6)
     if file is not None:
         reading = read_described(file, **reader_options)
-        print(f"Read {reading.description}")
+        print("Read", re.sub(r"^\d+ eigenvalues of ", "", reading.description))  # none found yet
     matrix, dims = reading.hamiltonian, reading.dims if dims is None else integers(dims, "dims")
     if (dims is None and keep is not None) or (matrix is None and dims is not None):
         raise ValueError("a subsystem needs a file that holds a Hamiltonian, and its dims")

@@ -14,6 +14,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 from qmclib.plots.export import plotted_numbers
+from qmclib.plots.layout import space_ticks
 from qmclib.tables import Table
 
 Row = tuple[str, str, str, str]
@@ -136,6 +137,7 @@ class Report:
         Save NAME.pdf, NAME.png, and NAME.csv with the numbers of every labelled series.
         """
         caption = " ".join(caption.split())
+        space_ticks(figure)
         if self._folder:
             figure.savefig(self._folder / f"{name}.pdf", metadata={"CreationDate": None})
             figure.set_layout_engine("none")  # laid out once, so that every copy is alike

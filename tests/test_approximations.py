@@ -99,6 +99,14 @@ def test_the_small_p_density_integrates_to_its_cdf_at_any_degeneracy(count):
     assert np.trapezoid(marginal.pdf(p), p) == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.parametrize(("edge", "distance"), [(-1.27, 1e-13), (-1.27, 1e-25), (1.27, -1e-25)])
+def test_finite_n_keeps_the_distance_from_an_edge(edge, distance):
+    qmc = QMCEnsemble(TWELVE, distance, origin=edge)
+    assert_allclose(qmc.occupations("finite-n"), qmc.occupations(), 1e-4)
+    with pytest.raises(ValueError, match="from its ends"):
+        qmc.marginal(5, "finite-n")
+
+
 def test_finite_n_is_exact_for_three_levels():
     qmc = QMCEnsemble([0, 1, 3], 0.5)
     assert_allclose(qmc.occupations("finite-n"), qmc.occupations(), 1e-7)

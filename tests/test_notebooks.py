@@ -81,7 +81,8 @@ def test_it_is_committed_executed_and_clean(name):
 @every_notebook
 def test_papermill_and_the_set_up_see_the_same_parameters(name):
     found = notebooks.find(name, NOTEBOOKS)
-    assert set(papermill.inspect_notebook(found.path)) == {*found.types, "output_dir"}
+    seen = papermill.inspect_notebook(NOTEBOOKS / f"{name}.ipynb")
+    assert set(seen) == {*found.types, "output_dir"}
     parameters, set_up = code_cells(name)[:2]
     assert "parameters" in tags(parameters) and "hide-input" in tags(set_up)
     calls = [node for node in ast.walk(ast.parse(set_up.source)) if isinstance(node, ast.Call)]

@@ -119,8 +119,8 @@ def test_a_narrow_marginal_is_normalised():
         (lambda qmc: qmc.sample(10**7), "10,000,000 by 1,048,576 .* GB"),
         (lambda qmc: qmc.sample_states(10**7), "GB"),
         (lambda qmc: qmc.sample(1, method="box"), "would take years"),
-        (lambda qmc: qmc.occupations("finite-n"), "1,048,576 levels.*GB"),
-        (lambda qmc: qmc.marginal(0, "mean-lambda"), "1,048,576 levels.*GB"),
+        (lambda qmc: qmc.occupations("finite-n"), "4,599 levels.*1,048,576 levels"),
+        (lambda qmc: qmc.marginal(0, "mean-lambda"), "4,599 levels.*1,048,576 levels"),
     ],
 )
 def test_what_cannot_fit_is_refused(million, call, message):

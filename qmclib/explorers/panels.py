@@ -62,6 +62,7 @@ def spins(
     populations = {"qmc": pair.populations(qmc), "canonical": pair.populations(gibbs)}
     plots.log_scale(right, *populations.values())
     for kind, rho in populations.items():
+        plots.line(right, pair.energies, rho, kind, lw=0.8)  # it leads to points out of sight
         plots.points(right, pair.energies, rho, kind)
     right.set(xlabel=r"$E_\alpha$", ylabel=r"$\rho_{\alpha\alpha}$")
     right.set_title("the two spins 1/2", loc="left")

@@ -11,6 +11,7 @@ from IPython.core.getipython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from qmclib.plots.layout import space_ticks
 from qmclib.plots.style import SHEET
 from qmclib.spectrum import Spectrum
 from qmclib.tables import told_apart
@@ -76,6 +77,7 @@ class Explorer:
         figure.set_layout_engine("none")
         margins = {"left": 0.09, "right": 0.98, "bottom": 0.16, "top": 0.9, "wspace": 0.28}
         self.draw(*figure.subplots(1, 2, gridspec_kw=margins), **start | values)
+        space_ticks(figure)
         return figure
 
     def picture(self, **values: Any) -> bytes:

@@ -22,6 +22,7 @@ ANSATZES = {"mean-lambda": Ansatz.mean_lambda, "finite-n": Ansatz.finite_n}
 TOLERANCE = 0.03  # for the residual; the approximations' own errors are larger
 MAX_EXTRA = 40  # iterations beyond those asked for
 MAX_TABLE = 2**26  # values of V_k(p) behind the occupations on the whole grid
+NEAREST = 1e-11  # the volumes' least distance from an edge, over the spectrum's width
 MAX_STATES = 2**24  # N multiplies the interpolation error of λ
 
 
@@ -76,7 +77,8 @@ class Solution:
             result[part] = mean_and_variance(*volumes.quadrature(4 * NODES))[0]
             if self._levels.states > 3:
                 self._check(x.ravel()[part], _residual(volumes, result[part] * weights))
-        return (result * weights).reshape(*x.shape, levels.size)
+        result *= weights * self._edge_factors(energies)
+        return result.reshape(*x.shape, levels.size)
 
     def marginal(self, energy: float, k: int) -> Distribution:
         """P_k by Eq. (10)."""
@@ -87,6 +89,11 @@ class Solution:
                 "degenerate; list its states one by one, or use method='exact'"
             )
         self.occupations(energy)  # raises if the grid is too coarse here
+        if self._edge_factors(energy).min() < 1:
+            raise ValueError(
+                f"the {self.method} marginal needs an energy at least {NEAREST:g} of the "
+                "spectrum's width from its ends; use method='exact'"
+            )
         x, level = self._inside(energy).reshape(1), self._unit.energies[[k]]
         volumes = Volumes(self._curve, self._ansatz(level), self._unit.states, level, x)
         least, most = volumes.least.item(), volumes.most.item()
@@ -145,7 +152,16 @@ class Solution:
     def _inside(self, energies: ArrayLike) -> Floats:
         values = checks.real_array(energies, "energy")
         self._levels.check_inside(values)
-        return np.clip(self._scaled(values), 1e-11, 1 - 1e-11)
+        return np.clip(self._scaled(values), NEAREST, 1 - NEAREST)
+
+    def _edge_factors(self, energies: ArrayLike) -> Floats:
+        """Nearer to an edge than `_inside` goes, the other levels fall with the distance."""
+        column, levels = np.reshape(energies, (-1, 1)), self._levels
+        factors = np.ones((column.size, levels.energies.size))
+        for edge in (levels.low, levels.high):
+            nearness = np.minimum(abs(column - edge) / levels.width / NEAREST, 1)
+            factors *= np.where(abs(levels.energies - edge) > NEAREST * levels.width, nearness, 1)
+        return factors
 
     def _check(self, x: Floats, residuals: Floats) -> None:
         if not np.all(residuals < TOLERANCE):
@@ -209,9 +225,9 @@ def iterate(
     table = grid_points * levels.energies.size * NODES
     if table > MAX_TABLE or levels.states > MAX_STATES:
         raise ValueError(
-            f"{method} is too large for {levels.describe()}: its occupations would tabulate "
-            f"{8 * table / 1e9:.3g} GB. The limits are {MAX_TABLE // (grid_points * NODES):,} "
-            "levels and 2^24 states; method='exact' and 'small-p' work at any size"
+            f"{method} takes at most {MAX_TABLE // (grid_points * NODES):,} levels and 2^24 "
+            f"states, so a spectrum of {levels.describe()} is too large; method='exact' and "
+            "'small-p' work at any size"
         )
     key = tuple(levels.energies.tolist()), tuple(levels.counts.tolist())
     return _solve(*key, method, grid_points, iterations)

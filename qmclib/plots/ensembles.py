@@ -50,7 +50,7 @@ def occupations(
         points(ax, qmc.spectrum.energies[some], mean, "samples", error)
     ax.set(xlabel="$E_k$", ylabel=r"$\langle p_k \rangle$", ylim=(0, 1.12 * ax.dataLim.y1))
     if order.size > _CROWD and qmc.occupations().max() > 20 * np.median(qmc.occupations()):
-        log_scale(ax, qmc.occupations())  # or a condensate would flatten all the rest
+        log_scale(ax, _tail(qmc))  # or a condensate would flatten all the rest
 
 
 def ensembles_compared(ax: Axes, ensembles: Mapping[str, Ensemble], *, log: bool = False) -> None:
@@ -67,10 +67,12 @@ def ensembles_compared(ax: Axes, ensembles: Mapping[str, Ensemble], *, log: bool
             points(ax, energies[shown], p[shown], kind)
         else:  # a curve, whose ends are marked because a condensate would be there
             ends = {"marker": LOOKS[kind].marker, "mfc": "none", "markevery": [0, -1]}
-            line(ax, energies[shown], p[shown], kind, **ends)
+            first, last = np.flatnonzero(shown)[[0, -1]]
+            curve = np.where(shown, p, np.nan)  # it must not bridge what has underflowed
+            line(ax, energies[first : last + 1], curve[first : last + 1], kind, **ends)
     ax.set(xlabel="$E_k$", ylabel=r"$\langle p_k \rangle$")
     if log:  # show all of the QMC tail, and let the canonical one run out of the picture
-        log_scale(ax, ensembles["qmc"].occupations(), [e.occupations() for e in ensembles.values()])
+        log_scale(ax, _tail(ensembles["qmc"]), [e.occupations() for e in ensembles.values()])
     legend_on_top(ax)
 
 
@@ -92,8 +94,10 @@ def marginals(
         return _note(ax, f"mean {qmc.occupations()[k]:.4g}\n(no shape beyond $2^{{64}}$ states)")
     exact = qmc.marginal(k)
     mean, spread, (least, most) = exact.mean(), exact.std(), exact.support()
-    if least == most or spread < 1e-9 * mean:
+    if least == most:
         return _note(ax, f"always {mean:.4g}")
+    if spread < 1e-6 * mean:
+        return _note(ax, f"a peak at {mean:.4g},\nunder a millionth of that wide")
     start = 0 if mean < 20 * spread else mean - 5 * spread
     stop = min(mean + 4.5 * spread, most + spread)
     p = np.linspace(start, stop, 161)
@@ -108,6 +112,12 @@ def marginals(
         histogram(ax, samples[:, k], (max(least, mean - 5 * spread), min(most, stop)))
     ax.set(xlim=(start, stop), ylim=(0, None))
     ax.locator_params(nbins=4)
+
+
+def _tail(ensemble: Ensemble) -> Floats:
+    """The occupations, without the hundreds of decades that degeneracies can add below them."""
+    p = np.sort(ensemble.occupations())
+    return p[p >= 1e-12 * p[-2:].min()]
 
 
 def _note(ax: Axes, text: str) -> None:

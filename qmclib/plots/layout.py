@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator, ScalarFormatter
 from numpy.typing import ArrayLike
 
 from qmclib.checks import Floats
@@ -65,6 +66,23 @@ def legend_on_top(ax: Axes) -> None:
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, **spacing)
 
 
+def space_ticks(figure: Figure) -> None:
+    """Thin out the ticks of any x axis whose labels are long, such as −76.402.
+
+    >>> figure = Figure()
+    >>> _ = figure.subplots(1, 3)[0].set_xlim(-76.403, -76.396)
+    >>> space_ticks(figure)
+    >>> len(figure.axes[0].get_xticks()) < 6
+    True
+    """
+    for ax in figure.findobj(Axes):
+        ends = np.array(ax.get_xlim())
+        shared_digits = np.log10(abs(ends).max() / np.ptp(ends))
+        if shared_digits > 1.5 and isinstance(ax.xaxis.get_major_locator(), AutoLocator):
+            label_width = 0.07 * (shared_digits + 6)  # in inches, with a gap
+            ax.locator_params("x", nbins=max(1, int(ax.bbox.width / figure.dpi / label_width)))
+
+
 def free_corner(ax: Axes, width: float = 0.34, height: float = 0.3) -> Bounds:
     """Bounds for an inset that covers no curve. If no corner is free, the y axis grows.
 
@@ -117,3 +135,6 @@ def log_scale(ax: Axes, shown: ArrayLike, others: ArrayLike = ()) -> None:
     margin = max(0.06 * (high - low), 0.01)
     ax.set_ylim(10 ** max(low - margin, -307), 10 ** (high + margin))
     ax.set_yscale("log")
+    if high - low < 0.5:  # 0.25 reads better than 2.5 × 10⁻¹, and takes less room
+        ax.yaxis.set(major_locator=AutoLocator(), major_formatter=ScalarFormatter())
+        ax.yaxis.minorticks_off()
