@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy.optimize import brentq
 
-from qmclib import QMCEnsemble, Spectrum, System
+from qmclib import CanonicalEnsemble, QMCEnsemble, Spectrum, System
 from qmclib.checks import Floats
 from qmclib.models import free_spins, gaussian_levels, spin_ring
 
@@ -25,7 +25,7 @@ def small_p_root(levels: Floats, energy: float) -> float:
 
 
 def occupations() -> None:
-    print("Exact occupations; the targets at 2^20 levels are a ratio of 4 and 300 MB")
+    print("Exact occupations")
     for size in (2**20 // 10, 2**20, 10 * 2**20):
         spectrum = gaussian_levels(size)
         for phase, offset in PHASES.items():
@@ -47,7 +47,7 @@ def degenerate() -> None:
 
 
 def marginals() -> None:
-    print("A marginal's pdf at 200 points, 2^16 levels; the aim is a second")
+    print("A marginal's pdf at 200 points, 2^16 levels")
     spectrum = gaussian_levels(2**16)
 
     def pdf(energy: float, k: int) -> None:
@@ -71,8 +71,19 @@ def reduced_density_matrices() -> None:
         print(f"  a density matrix of {len(keep)} spins: {time / diagonalisation:.3f} of that")
 
 
+def second_moments() -> None:
+    ring = spin_ring(10)
+    for kind in (QMCEnsemble, CanonicalEnsemble):
+        ensemble = kind(ring.spectrum, energy=-4)
+        time, ratio = timing.compare(
+            partial(ring.purity, ensemble, range(5)), partial(spin_ring, 10)
+        )
+        print(f"Purity of half of 10 spins, {kind.__name__}: {time:.2f} s, {ratio:.1f} × System")
+
+
 if __name__ == "__main__":
     occupations()
     degenerate()
     marginals()
     reduced_density_matrices()
+    second_moments()

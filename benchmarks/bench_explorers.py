@@ -1,4 +1,4 @@
-"""How long a slider's move takes to become a PNG. The aim is about 0.3 s."""
+"""How long a slider's move takes to become a PNG."""
 
 import timing  # isort: skip
 
@@ -6,7 +6,7 @@ import statistics
 from functools import partial
 
 from qmclib import explorers
-from qmclib.models import spin_ring, twelve_levels
+from qmclib.models import random_cluster, spin_ring, twelve_levels
 
 EXPLORERS = {
     "01": explorers.triangle(),
@@ -16,6 +16,9 @@ EXPLORERS = {
     "05": explorers.sampling(),
     "06": explorers.condensate(),
     "07": explorers.ensembles(spin_ring().spectrum),
+    "08": explorers.collapse(),
+    "09": explorers.entanglement(),
+    "10": explorers.pulses(random_cluster()),
 }
 
 

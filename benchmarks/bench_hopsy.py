@@ -23,7 +23,7 @@ with warnings.catch_warnings(action="ignore"):
     import hopsy
 
 ENERGY = -0.3
-TARGETS = {12: 50, 64: 1000}
+SIZES = (12, 64)
 WALKS = ("UniformCoordinateHitAndRun", "UniformHitAndRun", "BilliardWalk", "DikinWalk")
 THINNINGS = (1, 4, 16, 64, 256, 1024, 4096)
 SECONDS = 1.5  # for each chain
@@ -56,7 +56,7 @@ def chain_rate(qmc: QMCEnsemble, axes: Floats, centre: Floats, walk: str, thinni
 
 
 def main() -> None:
-    for size, target in TARGETS.items():
+    for size in SIZES:
         qmc = QMCEnsemble(gaussian_levels(size), ENERGY)
         exact = partial(qmc.sample, 200_000)
         for name, polytope in polytopes(qmc).items():
@@ -66,7 +66,7 @@ def main() -> None:
             theirs, ours = np.median(pairs, axis=0)
             print(
                 f"N = {size}, {name}: {ours:,.0f} a second against {theirs:,.0f} ({walk}, thinning "
-                f"{thinning}): {ours / theirs:,.0f} times; the target is {target}",
+                f"{thinning}): {ours / theirs:,.0f} times",
                 flush=True,
             )
 

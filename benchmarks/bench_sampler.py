@@ -30,11 +30,9 @@ def main() -> None:
         gains.append(timing.compare(*(partial(sample, levels, -0.3, n) for n in (1, 2)))[1])
         row = " ".join(f"{ratio:5.2f}" for ratio in ratios[size])
         print(f"N = {size:>9,}  {row}   two workers are {gains[-1]:.2f} × as fast", flush=True)
-    for sizes, target in (((12, 1024, 2**16), "4 and 8"), (SIZES, "3 and 6")):
-        chosen = [ratio for size in sizes for ratio in ratios[size]]
-        median, worst = statistics.median(chosen), max(chosen)
-        print(f"N in {sizes}: median {median:.2f}, worst {worst:.2f}; the targets are {target}")
-    print(f"two workers: median {statistics.median(gains):.2f}; the target is 1.5")
+    every = [ratio for row in ratios.values() for ratio in row]
+    print(f"median {statistics.median(every):.2f}, worst {max(every):.2f}")
+    print(f"two workers: median {statistics.median(gains):.2f}")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """A sweep against a shell loop over papermill, on the same notebook and parameters.
 
-The target is 1.7 times as fast on two cores. The sweep also writes the gallery, an HTML copy of
-each notebook and the summary; the loop does not.
+The sweep also writes the gallery, an HTML copy of each notebook and the summary; the loop does not.
 """
 
 import os
@@ -20,7 +19,6 @@ NOTEBOOK = "04_spin_subsystem"
 SEEDS = list(range(1, 9))
 SAMPLES = 2000
 REPEATS = 3
-TARGET = 1.7
 
 SWEEP = f"{{notebook: {NOTEBOOK}, parameters: {{samples: {SAMPLES}}}, grid: {{seed: {SEEDS}}}}}"
 LOOP = f"""
@@ -57,7 +55,7 @@ def main() -> None:
             assert figures[0] == figures[1] > 0, "the two did not do the same work"
         ratios.append(loop / sweep)
         print(f"{loop:12.1f} s {sweep:12.1f} s {ratios[-1]:7.2f} {again:10.1f} s", flush=True)
-    print(f"median ratio {statistics.median(ratios):.2f}; the target is at least {TARGET}")
+    print(f"median ratio {statistics.median(ratios):.2f}")
 
 
 if __name__ == "__main__":

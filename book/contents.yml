@@ -12,8 +12,12 @@ parts:
   - caption: Manual
     chapters:
       - glob: docs/interface*
+      - glob: docs/systems*
+      - glob: docs/large*
+      - glob: docs/driving*
       - glob: docs/files*
       - glob: docs/batch*
+      - glob: docs/teaching*
       - glob: docs/methods*
       - glob: docs/p*
       - glob: docs/*

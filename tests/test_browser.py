@@ -79,16 +79,25 @@ def screenshot(page, name):
         page.screenshot(path=Path(folder, f"{name}.png"))
 
 
-def test_a_slider_redraws_the_figure(lab, page):
-    page.goto(lab)
-    expect(page.get_by_text("| Idle")).to_be_visible()
-    screenshot(page, "opened")
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
+def choose(page, menu, command):
+    page.get_by_role("menuitem", name=menu, exact=True).click()
+    page.locator(f".lm-Menu [data-command='{command}']").click()
 
+
+def run_all(page):
+    """Return the explorer's live picture."""
+    expect(page.get_by_text("| Idle")).to_be_visible()
+    choose(page, "Run", "runmenu:run-all")
     picture = page.locator("img.widget-image")
     expect(picture).to_be_visible()
     expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
+    return picture
+
+
+def test_a_slider_redraws_the_figure(lab, page):
+    page.goto(lab)
+    picture = run_all(page)
+    expect(page.locator(".jp-InputPlaceholder").first).to_contain_text("# Set-up")
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
     picture.evaluate("image => image.scrollIntoView({block: 'center'})")
     before, address = picture.screenshot(), picture.get_attribute("src")
@@ -100,8 +109,31 @@ def test_a_slider_redraws_the_figure(lab, page):
     assert picture.screenshot() != before
     screenshot(page, "after")
 
-    solution = page.locator("details").first
+    solution = page.locator("details", has_text="Solution").first
     expect(solution.locator("pre")).to_be_hidden()
     solution.locator("summary").click()
     expect(solution.locator("pre")).to_be_visible()
     screenshot(page, "solution")
+
+
+def test_a_saved_notebook_reopens_with_a_picture_and_no_error(lab, page):
+    page.goto(lab)
+    live, still = run_all(page), page.get_by_alt_text("The explorer")
+    expect(still).to_be_hidden()
+    with page.expect_response(lambda r: r.request.method == "PUT" and "/contents/" in r.url):
+        choose(page, "File", "docmanager:save")
+    choose(page, "Kernel", "kernelmenu:restart")
+    with page.expect_response(lambda response: "/restart" in response.url):
+        page.locator(".jp-Dialog .jp-mod-accept").click()
+    page.reload()
+
+    lost = page.get_by_text("model not found")
+    expect(lost).to_have_count(1)  # the widget has given up,
+    expect(lost).to_be_hidden()  # and no reader sees that
+    expect(still).to_be_visible()
+    still.evaluate("image => image.scrollIntoView({block: 'center'})")
+    screenshot(page, "reopened")
+
+    run_all(page)
+    expect(live).to_be_visible()
+    expect(still).to_be_hidden()

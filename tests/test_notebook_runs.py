@@ -8,10 +8,12 @@ import sys
 
 import numpy as np
 import pytest
+from scipy import sparse
 
-from qmclib import QMCEnsemble, Spectrum
-from qmclib.models import paper_spins
+from qmclib import QMCEnsemble, Spectrum, System
+from qmclib.models import paper_spins, xx_chain
 from qmclib.resources import NOTEBOOKS
+from qmclib.subsystem import Subsystem
 
 FAULT = """
 from qmclib.exact.moments import Moments
@@ -76,6 +78,25 @@ def test_a_hamiltonian_from_a_file(tmp_path):
     numbers = papermill("07_your_system", tmp_path, system_file="H.npy", dims=[2, 2, 3])
     assert numbers["subsystem_energy_qmc"] == pytest.approx(-1.829329, abs=1e-6)
     assert numbers["subsystem_energy_canonical"] == pytest.approx(-1.552904, abs=1e-6)
+
+
+def test_a_large_sector_from_files_is_not_diagonalised(tmp_path):
+    half_up = [state for state in range(2**13) if state.bit_count() == 6]
+    sparse.save_npz(tmp_path / "H.npz", xx_chain(13))
+    np.savetxt(tmp_path / "basis.txt", half_up, fmt="%d")
+    files = {"system_file": "H.npz", "basis_file": "basis.txt"}
+    numbers = papermill(
+        "07_your_system", tmp_path, **files, dims=[2] * 13, energy=-1.5, dense_limit=1500
+    )
+    system = System(xx_chain(13), [2] * 13, half_up)
+    qmc, pair = QMCEnsemble(system.spectrum, -1.5), Subsystem(system, [0, 1])
+    exact = {
+        "ground_occupation": qmc.occupations()[0],
+        "subsystem_energy_qmc": pair.energy(pair.populations(qmc)),
+    }
+    for name, value in exact.items():
+        assert abs(numbers[name] - value) < 5 * numbers[f"{name}_error"] < abs(value) / 4
+    assert "it is not diagonalised" in (tmp_path / "ran.ipynb").read_text("utf-8")
 
 
 def test_eigenvalues_from_a_file(tmp_path):

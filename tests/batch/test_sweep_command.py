@@ -1,5 +1,6 @@
 import json
 
+import pytest
 from batch_helpers import Project, copy_library
 
 from qmclib import resources
@@ -57,6 +58,7 @@ def test_a_sweep_redoes_only_what_changed(tmp_path):
     assert "2 run, 0 up to date" in project.run("sweep", file)
 
 
-def test_the_shipped_example_is_a_valid_sweep():
-    runs = sweep.plan(resources.DATA / "sweep_crossing_vs_field.yml").runs
-    assert len({run.parameters["field"] for run in runs}) == len(runs) > 4
+@pytest.mark.parametrize("path", sorted(resources.DATA.glob("*.yml")), ids=lambda path: path.stem)
+def test_a_shipped_example_is_a_valid_sweep(path):
+    runs = sweep.plan(path).runs
+    assert len({repr(run.parameters) for run in runs}) == len(runs) >= 4
