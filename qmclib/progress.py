@@ -69,7 +69,7 @@ def show() -> None:
 
 def counted(items: Iterable[Item], what: str) -> Iterator[Item]:
     """Yield the items, and say how far `what` has come. Loops may be nested."""
-    if not _line.wanted:
+    if not _line.wanted or (isinstance(items, Sized) and len(items) == 1):
         yield from items
         return
     loop = _Loop(what, len(items) if isinstance(items, Sized) else None, time.monotonic())

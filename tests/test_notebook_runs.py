@@ -73,6 +73,23 @@ def test_other_spins(tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [
+        ("03_occupation_distributions", {"energies": [0.3, 0.9, 1.2], "samples": 200}),
+        ("04_spin_subsystem", {"temperature": 0.02, "samples": 200}),
+        ("06_condensation", {"average_energy": 1.0, "level_counts": [16, 4096]}),
+        ("07_your_system", {"temperature": 0.02}),
+    ],
+)
+def test_the_paper_is_not_judged_on_what_it_did_not_claim(name, parameters, tmp_path):
+    papermill(name, tmp_path, **parameters)
+    statements = json.loads((tmp_path / "out/report.json").read_bytes())["statements"]
+    verdicts = {row["verdict"] for row in statements}
+    assert "other parameters" in verdicts and "differs" not in verdicts
+    assert "The text describes the defaults" in (tmp_path / "ran.ipynb").read_text("utf-8")
+
+
 def test_a_hamiltonian_from_a_file(tmp_path):
     np.save(tmp_path / "H.npy", paper_spins().hamiltonian.toarray())
     numbers = papermill("07_your_system", tmp_path, system_file="H.npy", dims=[2, 2, 3])

@@ -54,7 +54,7 @@ def test_a_cell_shows_progress_only_to_a_person():
 from qmclib import progress
 progress.DELAY = progress.INTERVAL = 0
 progress.show()
-items = list(progress.counted("a", "Work"))
+items = list(progress.counted("ab", "Work"))
 """
     manager, client = start_new_kernel(startup_timeout=300)
 
@@ -69,7 +69,8 @@ items = list(progress.counted("a", "Work"))
 
     try:
         assert outputs(person=False) == []
-        assert outputs(person=True) == [{}, {"text/plain": "Work: 0/1, ? left"}, {}]
+        opened, first, *_, cleared = outputs(person=True)
+        assert (opened, first, cleared) == ({}, {"text/plain": "Work: 0/2, ? left"}, {})
     finally:
         client.stop_channels()
         manager.shutdown_kernel(now=True)

@@ -59,17 +59,24 @@ class _Exponent:
             self.series[:, 0] = -row_dots(self.w[:, 0], self.g)
 
     def __call__(self, s: Complexes) -> tuple[Complexes, Complexes]:
-        """Return φ(s) and s φ'(s), in real arithmetic: numpy's complex log1p is inaccurate."""
-        x, y = s.real[..., None] * self.w, s.imag[..., None] * self.w
+        """Return φ(s) and s φ'(s)."""
+        phi, slope = np.empty_like(s), np.empty_like(s)
+        for rows in blocks(len(s), 4 * _STRIDE * self.g.size):
+            phi[rows], slope[rows] = self._logarithms(s[rows], self.w[rows])
+        if self.series.any():
+            terms = np.cumprod(np.repeat(s[..., None], ORDER, -1), -1) * self.series[:, None]
+            phi += (terms / np.arange(1, ORDER + 1)).sum(axis=-1)
+            slope += terms.sum(axis=-1)
+        return phi, slope
+
+    def _logarithms(self, s: Complexes, w: Floats) -> tuple[Complexes, Complexes]:
+        """The large levels' part, in real arithmetic: numpy's complex log1p is inaccurate."""
+        x, y = s.real[..., None] * w, s.imag[..., None] * w
         excess = x * (2 + x) + y * y  # |1 + s w|² − 1
         square = (1 + x) ** 2 + y * y
         log_square = np.where(excess > -0.5, np.log1p(np.maximum(excess, -0.5)), np.log(square))
         phi = row_dots(log_square, self.g) / 2 + 1j * row_dots(np.arctan2(y, 1 + x), self.g)
         slope = row_dots((excess - x) / square, self.g) + 1j * row_dots(y / square, self.g)
-        if self.series.any():
-            terms = np.cumprod(np.repeat(s[..., None], ORDER, -1), -1) * self.series[:, None]
-            phi += (terms / np.arange(1, ORDER + 1)).sum(axis=-1)
-            slope += terms.sum(axis=-1)
         return phi, slope
 
 
