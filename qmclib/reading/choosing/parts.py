@@ -69,12 +69,11 @@ def _evident(sets: list[Part], choice: Choice) -> Part:
     if len(named) == 1 and not isinstance(choice.column, str):
         return named[0]
     advice = "Pick one with column= (--column) and its name, or NAME:COLUMN; all joins them."
-    for part in sorted(sets, key=lambda part: -math.prod(part.shape))[:12]:
-        if example := _example([part], part.name):
-            advice += f" The levels may be {example}."
-            break
-    if example := _example(sets, ALL):
+    largest = sorted(sets, key=lambda part: -math.prod(part.shape))[:12]
+    if example := _example(sets, ALL):  # then one of them alone would lack levels
         advice += f" If these are sectors of one spectrum, pass {example}."
+    elif example := next(filter(None, (_example([part], part.name) for part in largest)), ""):
+        advice += f" The levels may be {example}."
     raise ValueError(f"found {len(sets)} separate sets of numbers:\n{_listing(sets)}\n{advice}")
 
 

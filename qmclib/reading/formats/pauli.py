@@ -26,6 +26,7 @@ _TOKEN = re.compile(
 )
 _NO_TERM = rf"(?!.*(?:[\[{{]|{_WORD}(?![ -][a-z]{{3,}}+(?! ?[:=]))))"  # "XXZ chain" is none
 _TITLES = re.compile(rf"(?:{_NO_TERM}(?=.*[a-z]|\D*\n)[^\w\n]*(?:[^\W\d].*)?\n)*")
+_DAMAGED_TERM = re.compile(rf"(?m)^[^:=\n]*(?:[,;|\t] *|^\S+ +(?=\S*\.))[-+]?{_REAL} *\n\Z")
 _SETTING = re.compile(rf"\b(?!{_WORD})([^\W\d][\w ]*)[:=](?:(?!{_WORD})[-\w. ])*\w(?= *[,}}\n])")
 
 
@@ -80,7 +81,7 @@ def _respelled(text: str) -> str:
 
 def _without_remarks(text: str) -> tuple[str, str]:
     """Take out the titles, and each setting whose name does not return in every term."""
-    remarks = _TITLES.findall(text)[0]
+    remarks = _DAMAGED_TERM.sub("", _TITLES.findall(text)[0])  # "Zz?,1.0" is no title
     text = "\n" * remarks.count("\n") + text[len(remarks) :]
     keys = Counter(setting[1] for setting in _SETTING.finditer(text))
     for setting in _SETTING.finditer(text):

@@ -64,7 +64,7 @@ def _table(lines: Lines, block: Indices, above: list[str], align: bool = False) 
     if table.width == 1 and found and not names.means(names.ENERGY, found[0]):
         found = found if len(found[0].split()) < 3 else ()  # a title, not a name
     # An empty column is dropped, unless its values would be missed.
-    wanted = names.find(names.ENERGY, found) + names.find(names.DEGENERACY, found)
+    wanted = names.find(names.ENERGY, found) + names.weights(found)
     keep = [j for j in range(table.width) if j in wanted or any(table.cells[:, j])] or [0]
     return replace(table, cells=table.cells[:, keep], names=found and tuple(found[j] for j in keep))
 

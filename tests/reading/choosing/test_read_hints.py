@@ -143,3 +143,8 @@ def test_a_common_factor_is_no_title(tmp_path, line):
 def test_a_sparse_matrix_among_parts_is_only_listed(tmp_path):
     content = written(io.savemat, {"A": sparse.eye_array(3, format="csc"), "w": FIVE})
     assert examples(saved(tmp_path, content)) == ["w"]
+
+
+def test_one_sector_alone_is_not_offered(tmp_path):
+    path = saved(tmp_path, written(np.savez, up0=[-1.0], up1=[-0.5, 0.5], up2=[1.0]))
+    assert "column='up1'" not in assert_refused(path, ["column='all'"])

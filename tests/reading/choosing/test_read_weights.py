@@ -118,3 +118,8 @@ def test_a_zero_that_may_be_an_empty_bin_is_flagged(tmp_path):
 
 def test_frequencies_named_omega_are_levels(tmp_path):
     assert_levels(read_spectrum(saved(tmp_path, "n,omega\n1,0.5\n2,1.5\n")), [0.5, 1.5])
+
+
+@pytest.mark.parametrize("name", ["g", "dos", "ln g"])
+def test_an_empty_column_of_weights_is_not_passed_over(tmp_path, name):
+    assert_refused(saved(tmp_path, f"E,{name}\n-8,\n0,\n8,\n"), ["line 2", repr(name)])

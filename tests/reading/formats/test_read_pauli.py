@@ -158,6 +158,7 @@ def test_warnings(tmp_path, text, warning, energies):
         "no coefficients": ("ZZ\nXI\n", "2 words and 0 numbers"),
         "two coefficients": (lines("{w} {c} 0.1"), "3 words and 6 numbers"),
         "damaged word": ("1.0 ZZ\n0.5 XQ\n0.25 IX\n", "line 2", "'XQ'"),
+        "damaged first word": ("pauli,coeff\nZZo,1.0\nXI,0.5\nIX,0.25\n", "line 2", "'ZZo'"),
         "short word": ("1.0 ZZI\n0.5 XI\n", "'XI'"),
         "one qubit twice": ("1.0 X0 Y0\n0.5 Z1\n", "'X0 Y0'"),
         "not Hermitian": ("1.0 ZZ\n0.5j XI\n", "Hermitian"),
