@@ -110,9 +110,9 @@ def test_a_slider_redraws_the_figure(lab, page):
     screenshot(page, "after")
 
     solution = page.locator("details", has_text="Solution").first
-    expect(solution.locator("pre")).to_be_hidden()
+    expect(solution.locator("pre").first).to_be_hidden()
     solution.locator("summary").click()
-    expect(solution.locator("pre")).to_be_visible()
+    expect(solution.locator("pre").first).to_be_visible()
     screenshot(page, "solution")
 
 

@@ -31,7 +31,7 @@ def occupations(ax: Axes, yardstick: Yardstick, p: Floats) -> None:
     for q, look in zip(references, _REFERENCES, strict=True):
         line(ax, energies[~ground], q[~ground], **look, zorder=3)
         points(ax, energies[:1], q[:1], **look, ms=5.5)
-    log_scale(ax, [*references[0], p.max()], [*p, *references[1]])
+    log_scale(ax, [*references[0], references.max(), p.max()], [*p, *references[1]])
     ax.set(xlabel="$E_k$", ylabel=r"$\langle p_k \rangle$")
 
 
