@@ -149,3 +149,16 @@ def test_a_missing_tool_skips_unless_that_is_forbidden(forbidden, status, tmp_pa
     )
     assert b"1 passed, 1 skipped" in done.stdout
     assert done.returncode == status
+
+
+def test_everything_is_collected_with_the_test_extra_alone():
+    tools = [Requirement(line).name for line in EXTRAS["dev"] + EXTRAS["cluster"]]
+    missing = dict.fromkeys({*tools, "dask"} - {"qmclib"})  # None makes an import fail
+    script = f"import sys, pytest; sys.modules.update({missing}); sys.exit(pytest.main())"
+    done = subprocess.run(
+        [sys.executable, "-c", script, "--nbval", "--collect-only", "-qq"],
+        cwd=ROOT,
+        env=os.environ | {"QMCLIB_NO_SKIPS": ""},
+        capture_output=True,
+    )
+    assert done.returncode == 0, done.stdout[-2000:]
